@@ -10,6 +10,7 @@ from threadpoolctl import threadpool_limits
 from core.analysis.detection.confirming import confirm
 from core.analysis.doubts import suspects_leak
 from core.analysis.inversion.accuracy import POOR_FIT
+from core.analysis.inversion.effort import bounded_effort, exhausted
 from core.analysis.inversion.gauss_newton import minimise
 from core.analysis.inversion.signatures import Signatures
 from core.analysis.memory import Fitted, Memory
@@ -29,6 +30,8 @@ _PUBLISHED = Notice(
     "The paper's threshold was used as printed. False alarms can be many times as frequent as asked.",
 )
 _STEPS_AGAIN = 3
+_NO_WORSE = 1.3  # a ratio of misfits
+_RINGING_MISFIT = 3.0  # over the noise: more than house connections usually leave
 _DEFAULTS = Settings()
 
 
@@ -71,12 +74,15 @@ def analyse(
     )
 
 
+def _misfit(result: Result) -> float:
+    return result.diagnostics.misfit if result.diagnostics else math.inf
+
+
 def _oddities(result: Result) -> float:
     """How many of its findings a slip in the setup may have made."""
     if result.verdict == "inconclusive":
-        well_fitted = result.diagnostics is not None and result.diagnostics.misfit < POOR_FIT and result.echo is None
-        return 0 if well_fitted and suspects_leak(result) else math.inf
-    poor_fit = any(each.code == "poor_fit" for each in result.warnings)
+        return 0 if _misfit(result) < POOR_FIT and result.echo is None and suspects_leak(result) else math.inf
+    poor_fit = _misfit(result) > _RINGING_MISFIT or any(each.code == "poor_fit" for each in result.warnings)
     return len(result.features) + len(result.leaks[1:]) + poor_fit
 
 
@@ -88,12 +94,14 @@ def _afresh(
     if not prepared.observations:
         return untested(prepared.mesh, settings, prepared.faults), tuple(prepared.notices)
     tick = partial(progress.report, 0.1, "Fitting the wave speeds")
-    reading = best_reading(setup, recordings, prepared, tick)
-    result, fit = pooled_result(reading, setup, settings, progress)
-    if _oddities(result) and (second := second_reading(setup, recordings, reading, tick)):
-        other, other_fit = pooled_result(second, setup, settings, progress)
-        if _oddities(other) < _oddities(result):
-            reading, result, fit = second, other, other_fit
+    with bounded_effort(prepared.mesh, len(prepared.observations)):
+        reading = best_reading(setup, recordings, prepared, tick)
+        result, fit = pooled_result(reading, setup, settings, progress)
+        doubted = _oddities(result) and not exhausted()
+        if doubted and (second := second_reading(setup, recordings, reading, _misfit(result) < POOR_FIT, tick)):
+            other, other_fit = pooled_result(second, setup, settings, progress)
+            if _oddities(other) < _oddities(result) and _misfit(other) < _NO_WORSE * _misfit(result):
+                reading, result, fit = second, other, other_fit
     left_out = [Notice(each.code, f"One test was left out. {each.message}") for each in reading.prepared.faults]
     notices = (*reading.notices, *left_out, *reading.prepared.notices)
     if reading.notices:  # a slip that explains the sensors' places says all that there is to say of them

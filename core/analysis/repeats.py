@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from core.analysis.detection.confirming import Findings, confirm
-from core.analysis.findings.remarks import faint_among_houses, place
+from core.analysis.findings.remarks import faint_leak, place
 from core.analysis.inversion.accuracy import false_areas_m2
 from core.analysis.inversion.fit import Fit
 from core.analysis.inversion.inverting import invert
@@ -41,7 +41,7 @@ def pooled_result(reading: Reading, setup: Setup, settings: Settings, progress: 
 
     findings = findings_of(observations, settings, Part(progress, 0.1, 0.6) if len(tests) > 1 else progress)
     pooled = result_of(findings, setup, settings)
-    unfitted = pooled.verdict == "inconclusive" and not faint_among_houses(findings)
+    unfitted = pooled.verdict == "inconclusive" and not faint_leak(findings)
     if len(tests) == 1 or not (unfitted or _strained(findings)):
         return pooled, findings.fit
     del findings

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations, islice
 
+from core.analysis.inversion.effort import exhausted
 from core.analysis.inversion.fit import Fit
 from core.analysis.inversion.model import Key, Name
 from core.analysis.inversion.start import Start, mismatch, smooth_fit, start_from, start_of
@@ -17,6 +18,7 @@ _SUSPECT, _GOOD = 0.12, 0.04  # a first fit's residual over its data
 _MUCH_BETTER = 0.6
 _BETTER = 0.97
 _MOST_TRIES = 6
+_MOST_EFFORT = 0.6  # the rest is for the fit itself
 _CLEAR = 4.0  # standard deviations
 _SHORT_OF_THE_VALVE = (0.004, 0.07)  # of the length
 _USUAL_SHARES = (0.02, 0.045)
@@ -25,11 +27,15 @@ _RISER = Key(Name.RISER, 0, 0)
 
 @dataclass(frozen=True, eq=False)
 class Reading:
-    """One way to read the setup: its observations, rough fits to the first, and how it departs from what was typed."""
+    """One way to read the setup: its observations, rough fits to the first, and how it departs from what was typed.
+
+    `typed` is the reading that it displaced on the slight evidence of a first fit.
+    """
 
     prepared: Prepared
     start: Start
     notices: tuple[Notice, ...] = ()
+    typed: "Reading | None" = None
 
 
 def best_reading(setup: Setup, recordings: Recordings, prepared: Prepared, tick: Tick) -> Reading:
@@ -39,11 +45,14 @@ def best_reading(setup: Setup, recordings: Recordings, prepared: Prepared, tick:
     return _short_of_the_valve(setup, recordings, best, _implied_shares(setup, best.start.fronts), tick) or best
 
 
-def second_reading(setup: Setup, recordings: Recordings, first: Reading, tick: Tick) -> Reading | None:
-    """For a result that is itself odd, the slips that a first fit does not always betray."""
-    if first.notices:
-        return None
-    moved = None if _suspect(first) else _with_sensors_moved(setup, recordings, first, tick)
+def second_reading(setup: Setup, recordings: Recordings, first: Reading, fitted: bool, tick: Tick) -> Reading | None:
+    """For a result that is itself odd, the slips that a first fit does not always betray.
+
+    No feature makes up for a sensor far from its place so well that the record is `fitted` down to its noise.
+    """
+    if first.notices or first.typed:
+        return first.typed
+    moved = None if fitted or _suspect(first) else _with_sensors_moved(setup, recordings, first, tick)
     return moved or _short_of_the_valve(setup, recordings, first, _USUAL_SHARES, tick)
 
 
@@ -59,8 +68,8 @@ def _with_sensors_moved(setup: Setup, recordings: Recordings, typed: Reading, ti
             smooth = smooth_fit(prepared.mesh, prepared.observations[0], tick)
             if mismatch(smooth) < least:
                 best, least = (prepared, smooth, notice), mismatch(smooth)
-                if least < _GOOD:
-                    break
+        if exhausted(_MOST_EFFORT) or (best and least < _GOOD):
+            break
     return Reading(best[0], start_from(best[1], best[0].observations[0], tick), best[2:]) if best else None
 
 
@@ -108,7 +117,7 @@ def _short_of_the_valve(
             tried = _reading(prepared, tick)
             if _ratio(tried.start, best.start) < _BETTER:
                 best = tried
-    return None if best is typed else best
+    return None if best is typed else replace(best, typed=typed)
 
 
 def _ratio(one: Start, other: Start) -> float:

@@ -10,7 +10,7 @@ from core.analysis.findings import diagnostics
 from core.analysis.findings.alternatives import ambiguity
 from core.analysis.findings.coverage import NEARLY_ALL, blind_stretches, coverage_of, scans_of, sizes_along, with_peaks
 from core.analysis.findings.leaks import baseline_leaks, found_leaks
-from core.analysis.findings.remarks import faint_among_houses, place, possible_leaks, remarks
+from core.analysis.findings.remarks import faint_leak, place, possible_leaks, remarks
 from core.analysis.findings.setup_checks import setup_warnings
 from core.analysis.findings.walls import features_of, walls_of
 from core.analysis.inversion.accuracy import misfit, model_error, wave_m
@@ -102,7 +102,7 @@ def _objection(findings: Findings, scans: list[Scan], features: tuple[Feature, .
     if model_error(fit) > _WORST_FIT:
         return _poor_fit(fit, features)
     if findings.leaks:
-        return faint_among_houses(findings)
+        return faint_leak(findings)
     if possible := possible_leaks(findings):
         return possible[0]
     if findings.further.detection.leak:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from core.arrays import Complex, Index
 from core.hydraulics.reach import Reach
 
-Single = NDArray[np.complex64]  # slopes need few digits, and take half the time with them
+Single = NDArray[np.complexfloating]  # slopes need few digits, and take half the time with them
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,21 +59,23 @@ class Reciprocity:
     def __init__(self, reach: Reach, heads: Complex, sources: Sources | None, sensor_heads: Complex) -> None:
         """`heads` are (nodes, s), and `sensor_heads` (nodes, sensors, s)."""
         self._reach = reach
-        u, v = (each.astype(np.complex64) for each in reach.solutions)
+        # In a reach of one segment, such as a riser, a slope may be a small difference of large terms.
+        kind = np.complex64 if len(reach.points) > 2 else np.complex128
+        u, v = (each.astype(kind) for each in reach.solutions)
         across = reach.transfer_admittance
         of_u, of_v = heads[reach.end] * across, -heads[reach.start] * across
         if sources is not None:
             passed = np.searchsorted(sources.rows, np.arange(len(u)), side="right")
             of_u, of_v = (
-                (whole + part).astype(np.complex64)[passed, None]
+                (whole + part).astype(kind)[passed, None]
                 for whole, part in zip((of_u, of_v), sources.amounts, strict=True)
             )
-        field = u * of_u.astype(np.complex64, copy=False)
-        field += v * of_v.astype(np.complex64, copy=False)
+        field = u * of_u.astype(kind, copy=False)
+        field += v * of_v.astype(kind, copy=False)
         self.head: Single = field[:, :1]
         self.flow: Single = field[:, 1:]
-        adjoint = u[:, :, None] * (sensor_heads[reach.end] * across).astype(np.complex64)
-        adjoint -= v[:, :, None] * (sensor_heads[reach.start] * across).astype(np.complex64)
+        adjoint = u[:, :, None] * (sensor_heads[reach.end] * across).astype(kind)
+        adjoint -= v[:, :, None] * (sensor_heads[reach.start] * across).astype(kind)
         self.sensor_head: Single = adjoint[:, 0]
         self.sensor_flow: Single = adjoint[:, 1]
 
@@ -112,10 +114,11 @@ class Reciprocity:
         """The slopes for ln Z and for ln Y of all segments together, lumps apart."""
         reach, lumps = self._reach, np.array(list(self._reach.lumps), dtype=int)
         shares, ends = np.diff(reach.points), self.impedance
+        real = ends.real.dtype
         raising = ends[0] - ends[-1] - (ends[lumps] - ends[lumps + 1]).sum(axis=0)
         shunt, series = (
-            (weights.astype(np.float32) @ products.view(np.float32).reshape(len(weights), -1))
-            .view(np.complex64)
+            (weights.astype(real) @ products.view(real).reshape(len(weights), -1))
+            .view(ends.dtype)
             .reshape(raising.shape)
             for weights, products in (
                 (shares / reach.profile, self.head[:-1] * self.sensor_head[:-1]),

@@ -13,7 +13,9 @@ from core.arrays import Complex, Real
 from core.constants import GRAVITY_M_S2, WATER_VISCOSITY_M2_S
 
 USUAL_FRICTION_FACTOR = 0.02
-RINGING_DAMPING = 0.08  # ζ of a house connection of PE
+_HOUSE_LOSS_ANGLE = 0.08  # of PE
+_HOUSE_FRICTION = 0.03  # in a bore of 25 mm, at 5 Hz
+_HOUSE_SPREAD = (0.96, 1.0, 1.04)  # of the frequencies in one class
 _LEAST_TURBULENT_REYNOLDS = 2000.0
 
 
@@ -41,13 +43,15 @@ def creep_terms(times_s: Real, front_s: float, s: Complex) -> Complex:
     return np.asarray(1 / (1 + np.outer(times_s, s)) - within_front(times_s, front_s)[:, None])
 
 
-def ringing_terms(frequencies_hz: Real, s: Complex) -> Complex:
-    """What side pipes that ring at each frequency add to Y, as a share of it, beyond their storage at rest.
+def house_terms(frequencies_hz: Real, s: Complex) -> Complex:
+    """What side pipes that ring at about each frequency f add to Y, for a unit of their storage: (frequencies, s).
 
-    That is 1/(1 + 2ζx + x²) − 1, with x = s/2πf. Shape (frequencies, s).
+    One adds J/(1 + x²·J·I), with x = s/2πf. Its compliance J creeps at the same loss angle at all frequencies, as a
+    plastic's nearly does, and its inertia I has the boundary layer's friction.
     """
-    x = np.outer(1 / (2 * np.pi * frequencies_hz), s)
-    return np.asarray(1 / (1 + x * (2 * RINGING_DAMPING + x)) - 1)
+    x = np.multiply.outer(1 / (2 * np.pi * np.outer(_HOUSE_SPREAD, frequencies_hz)), s)
+    compliance = x ** (-2 / np.pi * _HOUSE_LOSS_ANGLE)
+    return np.asarray(np.mean(compliance / (1 + x**2 * compliance * (1 + _HOUSE_FRICTION / root(x))), axis=0))
 
 
 def within_front(times_s: Real, front_s: float) -> Real:

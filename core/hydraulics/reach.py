@@ -1,16 +1,16 @@
 """A pipe between two nodes as a two-port: a chain of uniform segments, and of lumps at single points."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from core.arrays import Complex, Real
 
 _MOST_DECAY = 30.0  # nepers: a wave that has lost more is as good as gone, and must not overflow
+_SIGNS = np.array([-1.0, 1.0])  # of the corners, on u's way and on v's
+_POWERS = np.array([1.0, -1.0])[:, None, None]  # of the profile in each corner
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,43 +40,52 @@ class Reach:
         segments' matrices [[cosh μl, −Z sinh μl], [−sinh μl / Z, cosh μl]], the way in which it grows, so that
         rounding errors do not.
         """
-        diagonals, corners = self._matrices()
-        u, v = np.empty((2, len(self.points), 2, len(self.impedance)), dtype=complex)
-        u[0, 0], u[0, 1], v[-1, 0], v[-1, 1] = 0, 1, 0, 1
-        crossed = np.empty_like(u[0])
-        for diagonal, corner, known, new in zip(diagonals, corners, u[:-1], u[1:], strict=True):
+        both = np.empty((len(self.points), 2, 2, len(self.impedance)), dtype=complex)  # u and v take each step together
+        both[0, 0], both[0, 1] = 0, 1
+        for (diagonal, corners), known, new in zip(self._matrices(), both[:-1], both[1:], strict=True):
             np.multiply(diagonal, known, out=new)
-            new -= np.multiply(corner, known[::-1], out=crossed)
-        for diagonal, corner, known, new in zip(diagonals[::-1], corners[::-1], v[:0:-1], v[-2::-1], strict=True):
-            np.multiply(diagonal, known, out=new)
-            new += np.multiply(corner, known[::-1], out=crossed)
-        return u, v
+            corners *= known[::-1]
+            new += corners
+        return both[:, :, 0], both[::-1, :, 1]
 
     @cached_property
     def transfer_admittance(self) -> Complex:
         """The flow into the start for a unit head at the end: one over the Wronskian of u and v."""
         return np.asarray(1 / self.solutions[0][-1, 0])
 
-    def _matrices(self) -> tuple[list[Complex], Complex]:
-        """Each segment's cosh μl, and its two other entries without their sign."""
-        shares, propagation = np.diff(self.points), self.propagation
+    def _matrices(self) -> Iterator[tuple[Complex, Complex]]:
+        """The next matrix of u and that of v: their diagonal, and their corners in one array that is used again."""
+        shares, count = np.diff(self.points).round(13).tolist(), len(self.points) - 1
+        profiles = np.array([self.profile, self.profile[::-1]]).T[:, None, :, None] ** _POWERS
+        known = {pair: self._entries(*pair) for pair in set(zip(shares, shares[::-1], strict=True))}
+        corners = np.empty((2, 2, len(self.impedance)), dtype=complex)
+        parts = corners.view(float)
+        for step, profile in enumerate(profiles):
+            segments = step, count - 1 - step
+            diagonal, plain, *per_side = known[shares[step], shares[-1 - step]]
+            if self.side is None:
+                np.multiply(plain.view(float), profile, out=parts)
+            else:
+                side = self.side.take(segments, axis=0)
+                diagonal = diagonal + per_side[0] * side
+                np.multiply(per_side[1], side, out=corners)
+                corners += plain
+                parts *= profile
+            for way, segment in enumerate(segments):
+                if segment in self.lumps:
+                    corners[0, way], corners[1, way] = (_SIGNS[way] * each for each in self.lumps[segment])
+            yield diagonal, corners
+
+    def _entries(self, *shares: float) -> tuple[Complex, ...]:
+        """Of a segment of u and one of v, at a profile of 1: the diagonal and corners, and any slopes for `side`."""
+        propagation = self.propagation
         if propagation.real.max() > _MOST_DECAY:
             propagation = np.minimum(propagation.real, _MOST_DECAY) + 1j * propagation.imag
-        both = np.array([self.impedance, 1 / self.impedance])
-        corners = np.empty((len(shares), *both.shape), dtype=complex)
-        known: dict[float, tuple[NDArray[Any], ...]] = {}
-        diagonals = []
-        for segment, (share, factor) in enumerate(zip(shares.round(13).tolist(), self.profile.tolist(), strict=True)):
-            if share not in known:
-                growth = np.exp(propagation * share) if share else np.ones_like(propagation)
-                cosh, sinh, half = (growth + 1 / growth) / 2, (growth - 1 / growth) / 2, propagation * (share / 2)
-                known[share] = cosh, both * sinh, half * sinh, both * half * np.array([cosh - 1, cosh + 1])
-            diagonal, corner, diagonal_per_side, corner_per_side = known[share]
-            if self.side is not None:
-                diagonal = diagonal + diagonal_per_side * self.side[segment]
-                corner = corner + corner_per_side * self.side[segment]
-            diagonals.append(diagonal)
-            np.multiply(corner.view(float), ((factor,), (1 / factor,)), out=corners[segment].view(float))
-        for segment, (series, shunt) in self.lumps.items():
-            corners[segment, 0], corners[segment, 1] = series, shunt
-        return diagonals, corners
+        whole = propagation * np.array(shares[: len(set(shares))])[:, None]
+        growth = 0.5 * np.exp(whole)
+        decay = 0.25 / growth
+        cosh, sinh = growth + decay, growth - decay
+        signed = np.array([self.impedance, 1 / self.impedance])[:, None] * _SIGNS[:, None]
+        if self.side is None:
+            return cosh, signed * sinh
+        return cosh, signed * sinh, whole / 2 * sinh, signed * (whole / 2) * np.array([cosh - 1, cosh + 1])

@@ -22,7 +22,7 @@ class Timebase:
     def __init__(self, count: int, rate_hz: float) -> None:
         self.count = count
         self.rate_hz = rate_hz
-        self._size = 2 * fft.next_fast_len(count, real=True)
+        self._size = 2 * fft.next_fast_len(max(3 * count // 4, 3 * count // 5 + 2 * _SPARE), real=True)
         sigma = _DAMPING * rate_hz / self._size
         self.s: Complex = sigma + 2j * np.pi * fft.rfftfreq(self._size, 1 / rate_hz)
         self._undamping = rate_hz * np.exp(sigma * np.arange(self._size) / rate_hz)
@@ -37,7 +37,7 @@ class Timebase:
         return samples
 
     def transform(self, samples: Real) -> Complex:
-        """The Laplace transform of a record of any length up to twice `count`."""
+        """The Laplace transform of a record of any length up to one and a half times `count`."""
         return np.asarray(fft.rfft(samples / self._undamping[: samples.shape[-1]], self._size))
 
     def faded(self, samples: Real) -> Complex:

@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from core.analysis.inversion.accuracy import blur_s, false_areas_m2, plastic_creep
+from core.analysis.inversion.accuracy import blur_s, false_areas_m2, noise_factor
 from core.analysis.inversion.fit import Fit
 from core.analysis.inversion.model import Kind
 from core.analysis.inversion.secondary import secondary_vectors, whole_stretches
@@ -26,10 +26,6 @@ _KEPT_AT_LEAST = 0.95
 _PLENTY = 8  # noise vectors for each dimension, from which LD-SCM loses under 7% in size
 _BLIND = 10.0  # times the median error of a leak's echo
 _MOST_ECHO_ERROR = 0.05  # of the wave: where the error is larger, only a burst would show
-_TAILS = 1.3  # model error lies along the signatures more than noise of the same power does
-_POOLED_HOUSES = 1.2  # their unfitted echoes hide in the noise of one test, and pooling does not lessen them
-_PLASTIC = 1.2  # creep takes energy out of the wave as a leak does, so its errors lie along the signatures too
-_PLASTIC_CREEP = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +76,7 @@ class Tester:
         axes = axes[:, :dimension]
         tests, noise = self._reduced(residual[0].view(complex), axes)
         rows = (steering * seen[:, None]).view(complex) @ axes
-        tails = _tails(fit)
+        tails = noise_factor(fit)
         # Model error is one more dimension, never observed. It adds (floor / echo)² to the variance of each size.
         energy = np.sum(np.abs(rows) ** 2, axis=1)
         false_m2 = floor / echo_per_m2 / tails
@@ -152,14 +148,6 @@ def _seen(signatures: Signatures, echo_errors: Real) -> Mask:
     clear |= not clear.any()
     usual = np.median(echo_errors[clear & (echo_errors <= max(_MOST_ECHO_ERROR, echo_errors[clear].min()))])
     return np.asarray(clear & (echo_errors <= np.clip(_BLIND * usual, 0, max(_MOST_ECHO_ERROR, 2 * usual))))
-
-
-def _tails(fit: Fit) -> float:
-    """The factor on the noise, by how much of it is model error."""
-    shares = [np.mean(fit.misfits[test].excess / (1 + fit.misfits[test].excess)) for test in fit.latest]
-    pooled_houses = bool(fit.model.house_waves) and len(fit.latest) > 1
-    creeps = plastic_creep(fit.model) > _PLASTIC_CREEP and not fit.after_baseline
-    return (1 + (_TAILS - 1) * float(np.mean(shares))) * max(1, _POOLED_HOUSES * pooled_houses, _PLASTIC * creeps)
 
 
 def _unit_noise(count: int) -> Complex:

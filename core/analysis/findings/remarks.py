@@ -4,7 +4,7 @@ import numpy as np
 
 from core.analysis.detection.confirming import Findings
 from core.analysis.findings.positions import position_of, positions_m
-from core.analysis.inversion.accuracy import blur_s, echo_share, false_areas_m2, model_error, strength
+from core.analysis.inversion.accuracy import blur_s, creeps, echo_share, false_areas_m2, model_error, strength
 from core.analysis.inversion.candidates import MOST_LEAKS, new_scatterers
 from core.analysis.inversion.fit import Fit
 from core.analysis.inversion.model import Key, Kind, Name
@@ -15,7 +15,7 @@ from core.networks import listed
 
 _NOTED_ERROR = 0.01  # of the wave
 _CLEAR = 5.0  # standard deviations
-_CLEAR_AMONG_HOUSES = 1.25  # of the threshold
+_CLEAR_OF_CLUTTER = 1.25  # of the threshold
 _NOTED_GIVE = 0.008  # of the wave
 _NOTED_VALVE_FLOW = 0.02  # of the test's
 _SHRUNK = 0.8
@@ -69,17 +69,18 @@ def possible_leaks(findings: Findings) -> list[Notice]:
     return found
 
 
-def faint_among_houses(findings: Findings) -> Notice | None:
-    """The doubt about a leak that barely passes among houses, whose own echoes are now and then as loud as that."""
+def faint_leak(findings: Findings) -> Notice | None:
+    """The doubt about a leak that barely passes, where houses or a wall's creep now and then echo as loudly."""
     fit = findings.fit
-    if not (findings.leaks and fit.model.house_waves) or fit.after_baseline:
+    if not (findings.leaks and (fit.model.house_waves or creeps(fit.model))) or fit.after_baseline:
         return None
     number, test = max(findings.leaks.items(), key=lambda item: float(item[1].detection.score.max()))
-    if test.detection.score.max() > _CLEAR_AMONG_HOUSES * test.detection.score_threshold:
+    if test.detection.score.max() > _CLEAR_OF_CLUTTER * test.detection.score_threshold:
         return None
+    cause = "the echo of house connections" if fit.model.house_waves else "the slow stretching of the plastic wall"
     return Notice(
         "possible_leak",
-        f"A faint echo {_place_of(fit, number)} may be a leak, or the echo of house connections. Do not dig for it: "
+        f"A faint echo {_place_of(fit, number)} may be a leak, or {cause}. Do not dig for it: "
         "listen there, or test again from another hydrant.",
     )
 

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from core.analysis.inversion.fit import Fit
+from core.analysis.inversion.houses import HOUSE_DRAW_M3_S
 from core.analysis.inversion.model import Clutter, Key, Kind, Model, Name
-from core.analysis.inversion.priors import HOUSE_DRAW_M3_S
-from core.analysis.inversion.signatures import Signatures
+from core.analysis.inversion.signatures import Remainder, Signatures
 from core.arrays import Real
 from core.hydraulics.media import leak_flow_m_s
 
@@ -18,12 +18,17 @@ _OF_THE_SOLVERS = 3e-5  # however well a record is fitted
 _OF_MISFIT = 0.25  # of the rms residual beyond the noise
 _OF_WALL = 0.006  # of the wall's clutter, which is finer than any cell
 _OF_SERVICES = 0.02  # of the creep of house connections, which is not spread evenly
-_OF_RINGING = 0.025  # of their storage that rings
-_OF_A_DRAW = 0.4  # of the water that one house draws, which is a small leak to the wave
+_OF_RINGING = 0.005  # of their storage that rings
+_OF_A_DRAW = 0.2  # of the water that one house draws, which is a small leak to the wave
 _OF_CREEP = 1.2e-3  # of the root of a plastic wall's creep: one that creeps little lets more of the error through
 _OF_ECHOES = 0.003  # of the largest other echo, whose shape is never quite the model's
 _AFTER_BASELINE = 0.25  # what is left of the clutter's part once an earlier test has shown it
-_BESIDE_A_FIXED_HEAD = (2.0, 6.0)  # without house connections, and with them
+_BESIDE_A_FIXED_HEAD = 2.0
+# Factors on the noise.
+_TAILS = 1.3  # model error lies along the signatures more than noise of the same power does
+_POOLED = 1.2  # the errors of houses and of creep hide in the noise of one test, and pooling does not lessen them
+_PLASTIC = 1.15  # creep takes energy out of the wave as a leak does, so its errors lie along the signatures too
+_PLASTIC_CREEP = 0.02
 _RINGING_S = 0.05  # about a quarter of a period of the house connections
 _SMEAR = 0.05  # of the round trip, for each unit of creep
 _LEVELS_A_TRIP = 16
@@ -89,16 +94,36 @@ def false_areas_m2(signatures: Signatures, tested: int | None = None) -> Real:
     fit, places = signatures.fit, signatures.places
     state, spans = fit.predictions[-1].state, range(len(fit.model.cells))
     pressure_m = np.concatenate([state.pressure_m(span, places.shares[places.on(span)]) for span in spans])
-    drawn_m2 = _OF_A_DRAW * HOUSE_DRAW_M3_S * bool(fit.model.house_waves) / leak_flow_m_s(pressure_m)
     nearness = (blur_s(fit.model) / signatures.from_fixed_s) ** 2
-    echoes = false_echo(fit, tested) * (1 + _BESIDE_A_FIXED_HEAD[bool(fit.model.house_waves)] * nearness)
-    return np.asarray(np.hypot(echoes / signatures.echo_per_size(Kind.LEAK), drawn_m2))
+    areas_m2 = false_echo(fit, tested) * (1 + _BESIDE_A_FIXED_HEAD * nearness) / signatures.echo_per_size(Kind.LEAK)
+    if not fit.model.house_waves:
+        return np.asarray(areas_m2)
+    errors_m2 = Remainder(fit, tested).matched(*signatures.of(Kind.LEAK))[1] ** -0.5
+    ringing_m2 = errors_m2 * _RINGING_S / signatures.from_fixed_s * math.sqrt(max(misfit(fit), 1))
+    drawn_m2 = _OF_A_DRAW * HOUSE_DRAW_M3_S / leak_flow_m_s(pressure_m)
+    return np.asarray(np.sqrt(areas_m2**2 + ringing_m2**2 + drawn_m2**2))
+
+
+def noise_factor(fit: Fit) -> float:
+    """By how much the noise is taken as larger than it was measured.
+
+    What is left of house connections is quick ringing, which is unlike a leak except beside a fixed head.
+    """
+    shares = [np.mean(fit.misfits[test].excess / (1 + fit.misfits[test].excess)) for test in fit.latest]
+    houses = bool(fit.model.house_waves)
+    plastic = creeps(fit.model) and not fit.after_baseline
+    tails = 1 if houses else 1 + (_TAILS - 1) * float(np.mean(shares))
+    return tails * max(1, _POOLED * ((houses or plastic) and len(fit.latest) > 1), _PLASTIC * plastic)
 
 
 def blur_s(model: Model) -> float:
     """The travel time within which two echoes run into one."""
-    ringing_s = min(_RINGING_S, model.mesh.trip_s / 10) * bool(model.house_waves)
+    ringing_s = min(_RINGING_S / 2, model.mesh.trip_s / 10) * bool(model.house_waves)
     return max(model.front_s / 2, ringing_s, _SMEAR * plastic_creep(model) * model.mesh.trip_s)
+
+
+def creeps(model: Model) -> bool:
+    return plastic_creep(model) > _PLASTIC_CREEP
 
 
 def plastic_creep(model: Model) -> float:

@@ -30,6 +30,7 @@ _STAYING = 4.0  # the χ² by which a feature must be beaten before it gives way
 _FAINTEST = 0.02  # of the wave: another feature's fainter echo is left to the wall's profile, unless a leak is at stake
 _RINGING_MISFIT = 2.0
 _BRANCH_LENGTHS = 5
+_LOUDEST_OF_A_PAIR = 0.1  # of the wave: a louder leak shows by itself
 
 
 @dataclass(frozen=True)
@@ -105,6 +106,11 @@ def best_change(signatures: Signatures, tried: set[tuple[Kind, int, int]]) -> Fi
     revision = best_revision(remainders[None])
     if revision.gain - 1.5 * _OTHER_PRICE > max(profit, 0):
         return revision.applied(fit)
+    if profit < _OTHER_PRICE and may_hide(fit) and len(leaks) + 2 <= MOST_LEAKS:
+        pair = _best_pair(signatures, remainders[None])
+        if pair and not tried.issuperset(keys := {_key(fit, each) for each in pair}):
+            tried.update(keys)
+            return with_candidate(with_candidate(fit, pair[0]), pair[1])
     if profit <= 0 and (may_hide(fit) or _valve_ajar(fit)):
         new = [each for _, each, old in changes if old is None and _key(fit, each) not in tried]
         new = [
@@ -156,6 +162,28 @@ def _changes(
                 place = kind, int(places.spans[row]), float(places.shares[row])
                 candidate = Candidate(*place, size, abs(size) * float(echoes[row]), float(gains[row]), pocket_s)
                 yield candidate.profit - held[old], candidate, old
+
+
+def _best_pair(signatures: Signatures, remainder: Remainder) -> list[Candidate]:
+    """Two leaks that gain far more together than either alone, if there are such.
+
+    Two that mirror each other about a line's middle damp the wave as a valve that does not seat would.
+    """
+    places, echoes, given = signatures.places, signatures.echo_per_size(Kind.LEAK), signatures.of(Kind.LEAK)
+    match, energy = remainder.matched(*given)
+    scores, scale = match / np.sqrt(energy), energy**-0.5
+    alike = np.clip(sum(each @ each.T for each in remainder.augmented(*given)) * scale * scale[:, None], -0.999, 1)
+    sizes = (scores[:, None] - alike * scores) / (1.001 - alike**2)  # the row's leak beside the column's, in errors
+    possible = (sizes > 0) & (sizes * (echoes * scale)[:, None] < _LOUDEST_OF_A_PAIR)
+    gains = (sizes * scores[:, None] + sizes.T * scores) * (possible & possible.T)
+    one, other = np.unravel_index(np.argmax(gains), gains.shape)
+    if gains[one, other] < _OTHER_PRICE + max(scores[one], scores[other], 0) ** 2:
+        return []
+    found = []
+    for row, column in ((one, other), (other, one)):
+        size, place = float(sizes[row, column] * scale[row]), (int(places.spans[row]), float(places.shares[row]))
+        found.append(Candidate(Kind.LEAK, *place, size, size * float(echoes[row]), float(gains[one, other])))
+    return found
 
 
 def _ringing_quarter_s(fit: Fit) -> float | None:

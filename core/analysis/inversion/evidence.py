@@ -9,15 +9,16 @@ from dataclasses import replace
 import numpy as np
 from scipy.ndimage import convolve1d
 
-from core.analysis.inversion.fit import Fit, Misfit, Posterior
+from core.analysis.inversion.fit import Fit, Misfit
 from core.analysis.inversion.model import Clutter, Model
+from core.analysis.inversion.posterior import Posterior
 from core.analysis.preparation.observation import Observation
 from core.arrays import Real
 
-_LEAST_CLUTTER = 1e-4
+_LEAST_CLUTTER, _LEAST_RINGING = 1e-4, 3e-5  # ringing has a size for each of many frequencies
 # Beyond these a change of the wall is a feature, and houses would stand in for a leak.
 _MOST_CLUTTER = {Clutter.ROUGHNESS: 0.1, Clutter.WEAR: 0.1, Clutter.BORES: 0.5}
-_MOST_OF_HOUSES = {Clutter.SERVICES: 0.015, Clutter.RINGING: 0.012}
+_MOST_OF_HOUSES = {Clutter.SERVICES: 0.001, Clutter.RINGING: 0.006}
 _NEIGHBOURS = (0.1, 0.4, 1.0, 0.4, 0.1)  # one frequency's ringing has too few unknowns to be sized alone
 _FIRST_BAND = 12.0  # degrees of freedom
 _BAND_GROWTH = 1.6
@@ -51,7 +52,7 @@ def learnt_clutter(fit: Fit, model: Model, rounds: int) -> Model:
             )
             sizes[kind] = np.clip(
                 model.clutter[kind] * np.clip(np.sqrt(found / expected), 0.3, 3),
-                _LEAST_CLUTTER,
+                _LEAST_RINGING if kind is Clutter.RINGING else _LEAST_CLUTTER,
                 _MOST_CLUTTER.get(kind) or model.narrowness * _MOST_OF_HOUSES[kind],
             )
         model = model.with_clutter(sizes)

@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy import linalg
 
 from core.analysis.inversion.jacobian import Jacobian, jacobian_of
 from core.analysis.inversion.model import Key, Model, Name
+from core.analysis.inversion.posterior import Posterior
 from core.analysis.inversion.prediction import Prediction
 from core.analysis.inversion.sources import Bends
 from core.analysis.preparation.observation import Observation
@@ -103,6 +103,8 @@ class Fit:
     @cached_property
     def gram(self) -> Real:
         """JᵀJ."""
+        if len(self.jacobians) == 1 and len(self.jacobians[0].rows) == len(self.offsets):
+            return np.asarray(self.jacobians[0].slopes @ self.jacobians[0].slopes.T)
         gram = np.zeros((len(self.offsets),) * 2)
         for rows, slopes in self.jacobians:
             gram[np.ix_(rows, rows)] += slopes @ slopes.T
@@ -114,7 +116,7 @@ class Fit:
         return self.along([each[None] for each in self.residuals])[:, 0]
 
     @cached_property
-    def posterior(self) -> "Posterior":
+    def posterior(self) -> Posterior:
         return Posterior(self.gram, self.precision)
 
     @cached_property
@@ -128,16 +130,18 @@ class Fit:
         inwards = (values - prior.low < near) * 1.0 - (prior.high - values < near)
         rows = np.flatnonzero(inwards)
         beyond = self.posterior.solve(self.pull - self.precision * self.offsets)
+        errors = np.sqrt(self.posterior.variances)
+        correlation = self.posterior.covariance(rows) / np.outer(errors[rows], errors[rows])
         while len(rows):
-            root = self.posterior.root[:, rows] / np.linalg.norm(self.posterior.root[:, rows], axis=0)
-            information = np.linalg.pinv(root.T @ root, hermitian=True)
-            force = information @ (beyond[rows] / np.sqrt(self.posterior.variances[rows]))
+            information = np.linalg.inv(correlation + 1e-12 * np.eye(len(rows)))
+            force = information @ (beyond[rows] / errors[rows])
             outwards = -inwards[rows] * force / np.sqrt(np.diag(information))
             if outwards.min() > 1:
                 break
-            rows = np.delete(rows, np.argmin(outwards))
+            kept = np.arange(len(rows)) != np.argmin(outwards)
+            rows, correlation = rows[kept], correlation[np.ix_(kept, kept)]
         valves = self.rows_of([key for key in self.model.priors if key.name is Name.VALVE_AREA])
-        return np.union1d(rows, valves[values[valves] < _SHUT * np.sqrt(self.posterior.variances[valves])])
+        return np.union1d(rows, valves[values[valves] < _SHUT * errors[valves]])
 
     def along(self, vectors: Sequence[Real | None]) -> Real:
         """Jᵀv, (unknowns, vectors), for weighted vectors that are given test by test. None stands for zeros."""
@@ -165,31 +169,3 @@ class Fit:
         """Another model, linearised about this fit's flows and started from its sources."""
         pairs = zip(self.misfits, self.predictions, strict=True)
         return Fit(model, [replace(m, change_m3_s=p.next_change_m3_s, bends=m.bends and p.bends) for m, p in pairs])
-
-
-class Posterior:
-    """The Gaussian whose information matrix is A = JᵀJ + diag(precision)."""
-
-    def __init__(self, gram: Real, precision: Real) -> None:
-        self._scale = (np.diag(gram) + precision) ** -0.5
-        balanced = gram * self._scale * self._scale[:, None]
-        np.fill_diagonal(balanced, 1 + 1e-12)
-        self._factor = linalg.cholesky(balanced.T, lower=True, overwrite_a=True, check_finite=False)
-
-    def solve(self, vectors: Real) -> Real:
-        """A⁻¹v, for vectors along the first axis."""
-        scale = self._scale.reshape(-1, *(1,) * (vectors.ndim - 1))
-        return np.asarray(scale * linalg.cho_solve((self._factor, True), scale * vectors, check_finite=False))
-
-    @cached_property
-    def root(self) -> Real:
-        """R, with A⁻¹ = RᵀR."""
-        return np.asarray(linalg.lapack.dtrtri(self._factor, lower=1)[0] * self._scale)
-
-    @cached_property
-    def variances(self) -> Real:
-        return np.asarray(np.einsum("ij,ij->j", self.root, self.root))
-
-    @property
-    def log_determinant(self) -> float:
-        return float(2 * np.log(np.diag(self._factor) / self._scale).sum())

@@ -4,13 +4,16 @@ import math
 
 import numpy as np
 
+from core.analysis.inversion.effort import exhausted
 from core.analysis.inversion.evidence import learnt_clutter, learnt_noise, leverages
-from core.analysis.inversion.fit import Fit, Misfit, Posterior
+from core.analysis.inversion.fit import Fit, Misfit
 from core.analysis.inversion.model import Model
+from core.analysis.inversion.posterior import Posterior
 from core.arrays import Real
 from core.progress import Tick
 
 _BOUND_ROUNDS = 6
+_HURRIED_STEPS = 4
 _IDLE_STEPS, _IDLE_GAIN, _NEAR_GAIN = 2, 0.012, 6.0  # steps in a row; χ² for each unknown; χ²
 _SETTLED_WEIGHTS = 0.05
 # Ever more careful steps: the damping, as a multiple of the priors' precision, and the share of the step that is taken.
@@ -24,8 +27,10 @@ def minimise(fit: Fit, tick: Tick, most_steps: int, enough: float = 0.5, *, lear
     evidence stops growing.
     """
     caution, least, idle = 0, math.inf, 0
-    for _ in range(most_steps):
+    for number in range(most_steps):
         tick()
+        if number >= _HURRIED_STEPS and exhausted():
+            break
         if learn:
             idle = idle + 1 if fit.evidence_cost > least - 1 - _IDLE_GAIN * len(fit.offsets) else 0
             least = min(least, fit.evidence_cost)
@@ -82,12 +87,10 @@ def _step(fit: Fit, damping: float) -> tuple[Real, float]:
 
 def _holding(posterior: Posterior, free: Real, rows: np.ndarray, target: Real) -> tuple[Real, Real]:
     """The best step whose `rows` equal `target`, and the Lagrange multipliers that hold them."""
-    units = np.zeros((len(free), len(rows)))
-    units[rows, np.arange(len(rows))] = 1
-    columns = posterior.solve(units)
-    scale = np.diag(columns[rows]) ** -0.5
-    force = scale * np.linalg.solve(columns[rows] * scale * scale[:, None], scale * (target - free[rows]))
-    return free + columns @ force, force
+    covariance, forces = posterior.covariance(rows), np.zeros(len(free))
+    scale = np.diag(covariance) ** -0.5
+    forces[rows] = scale * np.linalg.solve(covariance * scale * scale[:, None], scale * (target - free[rows]))
+    return free + posterior.solve(forces), forces[rows]
 
 
 def _descended(fit: Fit, first: int, enough: float) -> tuple[Fit | None, int]:

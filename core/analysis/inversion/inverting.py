@@ -10,18 +10,14 @@ import numpy as np
 from core.analysis.inversion.accuracy import POOR_FIT, misfit
 from core.analysis.inversion.baseline import with_leftover, with_repairs
 from core.analysis.inversion.candidates import new_scatterers
+from core.analysis.inversion.effort import exhausted
 from core.analysis.inversion.evidence import learnt_noise
 from core.analysis.inversion.fit import Fit, Misfit
 from core.analysis.inversion.gauss_newton import minimise
+from core.analysis.inversion.houses import usual_streets, with_house_connections
 from core.analysis.inversion.model import Clutter, Model
-from core.analysis.inversion.priors import (
-    with_growth,
-    with_house_connections,
-    with_hydrant_loss,
-    with_ringing,
-    with_test,
-    with_walls,
-)
+from core.analysis.inversion.priors import with_growth, with_hydrant_loss, with_test, with_walls
+from core.analysis.inversion.scans import best_of
 from core.analysis.inversion.second_start import second_start
 from core.analysis.inversion.secondary import noise_variance
 from core.analysis.inversion.selection import refit, select_features
@@ -33,6 +29,7 @@ from core.progress import Progress, Tick
 
 _FIRST_STEPS = 4
 _RINGING = 2e-3  # where there is more, and the fit is poor, the main has house connections
+_LOUD_RINGING, _LOUD_MISFIT = 7e-3, 7.0
 _AS_GOOD = 1.05  # a ratio of misfits
 _HEAVY_WEAR = 0.07
 
@@ -43,7 +40,7 @@ def invert(start: Start, observations: Sequence[Observation], progress: Progress
     tick = partial(progress.report, 0.25, "Fitting the wall")
     search = partial(progress.report, 0.5, "Looking for echoes")
     signatures = select_features(_with_clutter(start, first, tick), search)
-    if _may_mimic(signatures.fit) and (second := second_start(start.smooth.model, first, search)):
+    if not exhausted() and _may_mimic(signatures.fit) and (second := second_start(start.smooth.model, first, search)):
         other = select_features(_with_clutter(second, first, search), search)
         signatures = min(signatures, other, key=lambda each: each.fit.evidence_cost)
     if houseless := _without_houses(signatures.fit, tick):
@@ -60,24 +57,23 @@ def invert(start: Start, observations: Sequence[Observation], progress: Progress
 
 def _with_clutter(start: Start, observation: Observation, tick: Tick) -> Fit:
     """The fit with walls and, where the record rings, with house connections."""
-
-    def first(model: Model) -> Fit:
-        model = with_hydrant_loss(model, observation, 0)
-        return _weighted(Fit(model, [_first_misfit(observation, start.fronts.predictions[0].next_change_m3_s)]))
-
+    first_misfit = _first_misfit(observation, start.fronts.predictions[0].next_change_m3_s)
+    walled = with_hydrant_loss(with_walls(start.fronts.model, observation.rate_hz), observation, 0)
     pressure_m = max(float(observation.level_m[0]), 5.0)
-    fit = minimise(first(with_walls(start.fronts.model, observation.rate_hz)), tick, _FIRST_STEPS, 1.0, learn=True)
+    fit = minimise(_weighted(Fit(walled, [first_misfit])), tick, _FIRST_STEPS, 1.0, learn=True)
     if not _rings(fit):
         fit = refit(fit, tick)
         if not _rings(fit):
             return fit
-    fit = refit(fit.with_model(with_house_connections(fit.model, pressure_m)), tick)
-    if not _heavily_worn(fit.model):
-        return fit
-    # Houses hold slow waves back more than quick ones, and a wall that is fitted first learns to mimic that.
-    ringing = with_ringing(with_house_connections(with_walls(start.smooth.model, observation.rate_hz), pressure_m))
-    other = refit(minimise(first(ringing), tick, _FIRST_STEPS, 1.0), tick)
-    return min(fit, other, key=lambda each: each.evidence_cost)
+    if loud := fit.model.size_of(Clutter.RINGING) > _LOUD_RINGING or misfit(fit) > _LOUD_MISFIT:
+        # Houses hold slow waves back more than quick ones, and a wall fitted without them has learnt to mimic that.
+        served = with_house_connections(with_walls(start.smooth.model, observation.rate_hz), pressure_m, loud)
+        usual, *others = usual_streets(with_hydrant_loss(served, observation, 0))
+        guess = _weighted(best_of(_weighted(Fit(usual, [first_misfit])), others, tick))
+        other = refit(minimise(guess, tick, _FIRST_STEPS, 1.0), tick)
+        if other.evidence_cost < fit.evidence_cost:
+            return other
+    return refit(fit.with_model(with_house_connections(fit.model, pressure_m, loud)), tick)
 
 
 def _without_houses(fit: Fit, tick: Tick) -> Fit | None:

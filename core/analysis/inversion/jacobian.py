@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from core.analysis.inversion.effort import spend
 from core.analysis.inversion.model import Key, Kind, Name
 from core.analysis.inversion.prediction import Prediction
 from core.analysis.inversion.sources import strength
@@ -14,7 +15,7 @@ from core.hydraulics.media import leak_flow_m_s
 
 
 class Jacobian(NamedTuple):
-    """`slopes` has a row for each of the model's unknowns in `rows`, and then one for each of the test's amounts."""
+    """`slopes` has a row for each of the model's unknowns in `rows`, which rise, and then for the test's amounts."""
 
     rows: Index
     slopes: Real
@@ -24,18 +25,21 @@ def jacobian_of(prediction: Prediction) -> Jacobian:
     model, observation = prediction.state.model, prediction.observation
     spectra = _Spectra(prediction).all()
     keys = [key for key in spectra if key[0] in model.priors]
-    rows = [model.layout.parts[key].start + index for key, index in keys]
-    blocks = [observation.modelled(np.array([spectra[key] for key in keys], dtype=np.complex64))]
-    for span, grid in enumerate(prediction.state.grids):
+    singles = np.array([model.layout.parts[key].start + index for key, index in keys])
+    blocks = [(singles, observation.modelled(np.array([spectra[key] for key in keys], dtype=np.complex64)))]
+    for span, cells in enumerate(model.cells):
         if (part := model.layout.parts.get(Key(Name.WALL, span))) is not None:
-            rows += range(part.start, part.stop)
-            blocks.append(
-                cosines(len(grid) - 1).astype(np.float32) @ observation.modelled(cell_slopes(prediction, span))
-            )
+            by_cosine = cosines(cells).astype(np.float32) @ observation.modelled(cell_slopes(prediction, span))
+            blocks.append((np.arange(part.start, part.stop), by_cosine))
         if (part := model.layout.parts.get(Key(Name.HOUSES, span))) is not None:
-            rows += range(part.start, part.stop)
-            blocks.append(observation.modelled(_house_slopes(prediction, span)))
-    return Jacobian(np.array(rows), np.concatenate([*blocks, prediction.basis], dtype=float))
+            blocks.append((np.arange(part.start, part.stop), observation.modelled(_house_slopes(prediction, span))))
+    rows = np.sort(np.concatenate([some for some, _ in blocks]))
+    slopes = np.empty((len(rows) + len(prediction.basis), len(observation.data)))
+    for some, block in blocks:
+        slopes[np.searchsorted(rows, some)] = block
+    slopes[len(rows) :] = prediction.basis
+    spend(1.2 * slopes.size)
+    return Jacobian(rows, slopes)
 
 
 def cell_slopes(prediction: Prediction, span: int) -> Complex:
@@ -62,7 +66,7 @@ def feeding_slopes(prediction: Prediction, span: int, shares: Real) -> Complex:
     state, slopes = prediction.state, np.zeros((len(shares), 1, 1), dtype=complex)
     fed = state.fed_by(span, shares)
     for other, per_flow in prediction.friction_slopes.items():
-        ends, widths = prediction.points[other]
+        ends, widths, _ = prediction.points[other]
         flows = fed[:, other, None] + (other == span) * drawn_past(
             shares[:, None], ends / state.model.cells[other], widths
         )

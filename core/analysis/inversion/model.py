@@ -14,6 +14,7 @@ from core.analysis.mesh import Mesh
 from core.arrays import Index, Real
 
 _WIDE_STORAGE_S2 = 3.5e-8  # of a 230 mm metal main
+_LONG_M = 1000.0
 
 
 class Name(IntEnum):
@@ -131,8 +132,9 @@ class Layout:
 class Model:
     """Each span is cut into `cells` of equal travel time. Creep is counted from the end of a front of `front_s`.
 
-    `house_waves` gives, for each span's unknowns of `Name.HOUSES`, a row that counts `ringing_hz` and a row that counts
-    the cosines along the span. The number after the last frequency stands for water drawn.
+    Each row of `house_blends` is a mixture of house connections, by their `ringing_hz`. `house_waves` gives, for each
+    span's unknowns of `Name.HOUSES`, a row that counts those mixtures and a row that counts the cosines along the span.
+    The number after the last mixture stands for water drawn.
     """
 
     mesh: Mesh
@@ -145,6 +147,7 @@ class Model:
     values: Mapping[Key, Real] = field(default_factory=dict)
     scatterers: Mapping[int, Scatterer] = field(default_factory=dict)
     house_waves: Mapping[int, Index] = field(default_factory=dict)
+    house_blends: Real = field(default_factory=lambda: np.empty((0, 0)))
 
     def value(self, name: Name, item: int = 0, test: int | None = None, otherwise: float = 0.0) -> float:
         """The first unknown of a key, which the model may lack."""
@@ -165,8 +168,10 @@ class Model:
 
     @property
     def narrowness(self) -> float:
-        """How many times more the same houses count for on this main than on a wide one."""
-        return float(np.clip(_WIDE_STORAGE_S2 / np.median(self.mesh.storages_s2), 1, 4))
+        """How many times more the same street of houses counts for on these links than on a long and wide main."""
+        length_m = np.median([link.section.length_m for link in self.mesh.links])
+        ratio = _WIDE_STORAGE_S2 / np.median(self.mesh.storages_s2) * math.sqrt(_LONG_M / length_m)
+        return float(np.clip(ratio, 0.25, 8))
 
     def size_of(self, kind: Clutter) -> float:
         """The rms size of a kind of clutter, over all its frequencies."""

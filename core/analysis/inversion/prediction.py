@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import linalg
 
+from core.analysis.inversion.effort import spend
 from core.analysis.inversion.model import Model
 from core.analysis.inversion.sources import Bends, bends_of, friction_points, sources_of
 from core.analysis.inversion.state import State
@@ -16,6 +17,7 @@ from core.hydraulics.fields import Reciprocity, Sources
 
 _STEP_SPREAD = 0.3  # of the whole change of flow. This prior only tames what the low-pass filter hides.
 _MOST_PASSES = 8
+_WORK_A_REACH = 3500  # however few its points
 
 
 class Prediction:
@@ -30,6 +32,7 @@ class Prediction:
     ) -> None:
         self.observation, self.bends = observation, bends
         self.state = state = State(model, observation, test, change_m3_s)
+        spend(sum(_WORK_A_REACH + len(reach.points) * len(state.s) for reach in state.reaches))
         nodes, fences = max(len(model.mesh.nodes), state.outlet + 1), state.gauge_nodes[observation.sensors :]
         self._admittance = Admittance(state.reaches, nodes, np.flatnonzero(model.mesh.fixed).tolist())
         given = np.zeros((nodes, 1 + len(fences), len(state.s)), dtype=complex)
@@ -144,6 +147,7 @@ class Prediction:
         inflow = np.zeros_like(self._bent)
         for sources in self.sources.values():
             sources.add_inflows(inflow)
+            spend(_WORK_A_REACH / 2 + 2 * sources.outflow.size)
         self._bent = self._admittance.without_fixed(inflow)
         vector = self.observation.modelled(self.filtered(self._bent))
         self._solve(vector)

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from core.analysis.inversion.houses import with_even_ringing
 from core.analysis.inversion.model import Clutter, Key, Kind, Model, Name, Prior, Scatterer
 from core.analysis.mesh import Mesh
 from core.analysis.preparation.observation import Observation
-from core.analysis.preparation.resampling import BAND
 from core.arrays import Real
 from core.constants import GRAVITY_M_S2
 from core.hydraulics.media import leak_conductance_per_s, leak_flow_m_s
@@ -16,19 +16,11 @@ from core.networks import MATERIALS, Section, creeps, find_material
 
 MOST_SLOWNESS = 0.42  # wave speeds from two thirds of the drawing's to one and a half times it
 _FIRST_CLUTTER = {Clutter.ROUGHNESS: 0.01, Clutter.WEAR: 0.01, Clutter.BORES: 0.02, Clutter.SERVICES: 0.003}
-_FIRST_RINGING, _USUAL_RINGING = 0.002, 0.006
 _STICK_M = 6.0  # a pipe is laid in sticks of about this length
 _WEAR_M = 60.0  # and wears alike over about this distance
 _SAMPLES_A_CELL = 1.5  # of an echo's delay, so that the profile can match all but the top of the band
 _CREEP_STEP = 2.8  # from one retardation time to the next: any wall's creep is then a sum of the model's terms
 _SERVICE_STEP = 5.0  # the same for house connections, whose creep is small
-_RINGING_HZ = (2.5, 50.0)  # house connections of 35 m to 4 m, and their overtones
-_RINGING_STEP = 1.13
-_ECHOING_HZ = 10.0  # quicker ringing says little about a leak, and is left to count as noise
-HOUSE_DRAW_M3_S = 7e-5  # a running tap, or a cistern that fills
-_DRAWS_A_M = 0.002
-_DRAW_HZ = 2.0  # how finely they are placed
-_BRAGG = (0.82, 1.18)
 _HYDRANT_LOSS_S2_M5 = 6000.0  # three velocity heads in an 80 mm riser
 _SHIFT = 0.01  # of the way to the farthest point: how well a place along a pipe is known
 _MOST_SHIFT = 0.07
@@ -81,56 +73,7 @@ def with_walls(model: Model, rate_hz: float) -> Model:
             Clutter.WEAR: 2 * wear_m / cell_m / (1 + (wavenumbers * wear_m) ** 2),
         }
         priors[Key(Name.WALL, number)] = Prior.of(np.zeros(count), 0, shapes=shapes)
-    step = math.log(_RINGING_STEP) * (1 + len(mesh.links) // 15)
-    ringing_hz = np.exp(np.arange(math.log(_RINGING_HZ[0]), math.log(min(_RINGING_HZ[1], BAND * rate_hz)), step))
-    # A connection's storage goes as its length, and so as one over its frequency. A narrow main feels it more.
-    for link, felt in enumerate(np.median(mesh.storages_s2) / mesh.storages_s2) if len(ringing_hz) else ():
-        shape = np.clip(felt, 0.1, 10) * (5 / np.maximum(ringing_hz, 4)) ** 2
-        priors[Key(Name.RINGING, link)] = Prior.of(
-            0 * shape, 0, 0, 0.5, shapes={Clutter.RINGING: shape}, terms=range(len(shape))
-        )
-    model = replace(model, cells=tuple(cells), ringing_hz=ringing_hz).with_unknowns(priors)
-    return model.with_clutter({Clutter.RINGING: np.full(len(ringing_hz), _FIRST_RINGING)})
-
-
-def with_house_connections(model: Model, pressure_m: float) -> Model:
-    """Let the storage that rings at each frequency vary along each span, and a few houses draw water.
-
-    Of the storage's variation only the part whose wavelength is half the wave's sends an echo back (Bragg's
-    condition), so each frequency f gets the few cosines near number 4fT, for the span's travel time T.
-    """
-    mesh, priors, waves = model.mesh, {}, {}
-    for number, (span, cells) in enumerate(zip(mesh.spans, model.cells, strict=True)):
-        link, travel_s = mesh.links[span.link], mesh.spans_s[number] * math.exp(model.value(Name.COMMON_SLOWNESS))
-        pairs = [
-            (term, cosine)
-            for term, centre in enumerate(4 * travel_s * model.ringing_hz[model.ringing_hz < _ECHOING_HZ])
-            for cosine in range(max(round(_BRAGG[0] * centre), 1), min(round(_BRAGG[1] * centre) + 1, cells))
-        ]
-        terms = np.array([term for term, _ in pairs], dtype=np.intp)
-        shape = model.priors[Key(Name.RINGING, span.link)].shapes[Clutter.RINGING][terms]
-        shape *= link.section.length_m / span.length_m
-        # The draws are a Poisson stream of equal conductances, each over the span's storage.
-        draws = min(math.ceil(4 * travel_s * _DRAW_HZ), cells)
-        storage_m2 = GRAVITY_M_S2 * link.section.area_m2 * travel_s**2 / span.length_m
-        each, count = HOUSE_DRAW_M3_S / (2 * pressure_m) / storage_m2, _DRAWS_A_M * span.length_m
-        mean, spread = np.zeros((2, len(pairs) + draws))
-        mean[len(pairs)], spread[len(pairs) :] = count * each / 2, math.sqrt(count) * each
-        spread[len(pairs)] = math.hypot(spread[len(pairs)], count * each)
-        shapes, terms = {Clutter.RINGING: np.pad(shape, (0, draws))}, np.pad(terms, (0, draws))
-        priors[Key(Name.HOUSES, number)] = Prior.of(mean, spread, shapes=shapes, terms=terms)
-        waves[number] = np.array([*pairs, *((len(model.ringing_hz), cosine) for cosine in range(draws))]).T
-    return replace(model, house_waves=waves).with_unknowns(priors)
-
-
-def with_ringing(model: Model) -> Model:
-    """The model with a street's usual houses as its first guess."""
-    size = _USUAL_RINGING * model.narrowness
-    keys = [key for key in model.priors if key.name is Name.RINGING]
-    values = {
-        key: size / 2 * np.sqrt(model.priors[key].shapes[Clutter.RINGING]) * (model.ringing_hz > 4) for key in keys
-    }
-    return model.with_values(values).with_clutter({Clutter.RINGING: np.full(len(model.ringing_hz), size)})
+    return with_even_ringing(replace(model, cells=tuple(cells)).with_unknowns(priors), rate_hz)
 
 
 def with_test(model: Model, observation: Observation, test: int, after_baseline: bool = False) -> Model:

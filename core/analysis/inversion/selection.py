@@ -2,6 +2,7 @@
 
 from core.analysis.inversion.accuracy import misfit
 from core.analysis.inversion.candidates import best_change, may_hide, new_scatterers, price
+from core.analysis.inversion.effort import exhausted
 from core.analysis.inversion.fit import Fit
 from core.analysis.inversion.gauss_newton import minimise
 from core.analysis.inversion.model import Kind
@@ -20,6 +21,8 @@ def select_features(fit: Fit, tick: Tick) -> Signatures:
     signatures, tried, failures = Signatures(fit), set[tuple[Kind, int, int]](), 0
     for _ in range(_MOST_ROUNDS):
         tick()
+        if exhausted() and (tried or fit.model.scatterers):
+            break
         proposal = best_change(signatures, tried)
         if proposal is None:
             break

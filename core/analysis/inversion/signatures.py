@@ -6,9 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from core.analysis.inversion.fit import Fit, Posterior
+from core.analysis.inversion.effort import spend
+from core.analysis.inversion.fit import Fit
 from core.analysis.inversion.jacobian import cell_slopes, feeding_slopes
 from core.analysis.inversion.model import Key, Kind, Model, Name, scatterer_keys
+from core.analysis.inversion.posterior import Posterior
 from core.analysis.inversion.prediction import Prediction
 from core.analysis.inversion.state import is_shunt
 from core.arrays import Complex, Index, Real
@@ -76,6 +78,7 @@ class Signatures:
             ]
             if kind is not Kind.LEAK:  # only a leak's are needed again and again, and all would fill the memory
                 self._known = {key: value for key, value in self._known.items() if key[0] is Kind.LEAK}
+            spend(sum(each.size for each in vectors if each is not None) * (0.4 + len(fit.offsets) / 450))
             self._known[kind, pocket_s] = vectors, fit.along(vectors)
         return self._known[kind, pocket_s]
 
@@ -119,7 +122,7 @@ class Remainder:
         """gᵀC⁻¹r and gᵀC⁻¹g for each vector g, given Jᵀg. The best size is their ratio."""
         given = [(each, residual) for each, residual in zip(vectors, self.residuals, strict=True) if each is not None]
         match = sum(each @ residual for each, residual in given) - self._step @ along
-        whole, taken = sum(np.einsum("ij,ij->i", each, each) for each, _ in given), self._posterior.root @ along
+        whole, taken = sum(np.einsum("ij,ij->i", each, each) for each, _ in given), self._posterior.whitened(along)
         return np.asarray(match), np.maximum(whole - np.einsum("ij,ij->j", taken, taken), 1e-10 * whole + 1e-300)
 
     def augmented(self, vectors: Vectors, along: Real) -> list[Real]:

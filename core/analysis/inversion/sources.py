@@ -27,6 +27,7 @@ class Friction(NamedTuple):
 
     ends: Index  # of cells
     widths: Real
+    spreading: Complex  # over the time that a wave takes from one point to the next, which ends their ripple
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +58,9 @@ def friction_points(state: State) -> dict[int, Friction]:
     for span, (cells, time_s) in enumerate(zip(model.cells, model.mesh.spans_s, strict=True)):
         if count := min(int(np.ceil(wanted * time_s / (model.mesh.trip_s / 2))), cells // 2):
             ends = np.round((np.arange(count) + 0.5) * cells / count).astype(np.intp)
-            chosen[span] = Friction(ends, np.diff([0, *((ends[1:] + ends[:-1]) / 2), cells]) / cells)
+            widths = np.diff([0, *((ends[1:] + ends[:-1]) / 2), cells]) / cells
+            spread = state.s * max(state.spans_s[span] / count - 1 / observation.rate_hz, 1e-9)
+            chosen[span] = Friction(ends, widths, np.asarray(np.sinh(spread) / spread))
     return chosen
 
 
@@ -100,14 +103,14 @@ def bends_of(state: State, points: dict[int, Friction], heads: Complex, sources:
     for span, (reach, lumps) in enumerate(zip(state.reaches, state.lumps_on, strict=False)):
         usual_m3_s = state.observation.trial.closure.height / state.impedances_s_m2[span] + state.secants_m3_s[span]
         if span in points:
-            ends, widths = points[span]
+            ends, widths, spreading = points[span]
             flow_m3_s = time.record(field_at(reach, heads, state.grids[span][ends], sources.get(span))[:, 1], long=True)
             steady_m3_s = state.flows_at(span, ends / state.model.cells[span], widths)[:, None]
             loss, slope = square_law(flow_m3_s, steady_m3_s, usual_m3_s)
             # A narrower bore loses more, by D⁻⁵, than the reach's linear friction, which goes as its impedance.
             bore = reach.profile[state.grids[span][ends], None]
             loss = bore * (bore**1.5 * loss - state.secants_m3_s[span] * flow_m3_s)
-            bends.friction[span] = time.faded(loss * widths[:, None]) * _spreading(state, span, len(ends))
+            bends.friction[span] = time.faded(loss * widths[:, None]) * spreading
             bends.steady_slopes[span] = slope * widths[:, None]
         if bending := [
             lump for lump in lumps if lump.size > 0 and lump.kind in (Kind.LEAK, Kind.THROTTLE, Kind.POCKET)
@@ -135,9 +138,3 @@ def _outflow_bend(state: State, lump: Lump, head: Complex) -> Complex:
     if lump.kind is Kind.LEAK:
         return time.faded(orifice_bend(time.record(head, long=True), lump.pressure_m)) * leak_flow_m_s(lump.pressure_m)
     return time.faded(air_bend_m(time.record(head, long=True), lump.pressure_m + ATMOSPHERE_M)) * state.s
-
-
-def _spreading(state: State, span: int, count: int) -> Complex:
-    """Points that are far apart are each spread over the time that a wave takes to the next, which ends the ripple."""
-    spread = state.s * max(state.spans_s[span] / count - 1 / state.observation.rate_hz, 1e-9)
-    return np.asarray(np.sinh(spread) / spread)

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 from scipy import fft
@@ -13,6 +13,7 @@ from core.arrays import Complex, Index, Real
 from core.constants import GRAVITY_M_S2
 from core.hydraulics import media
 from core.hydraulics.reach import Reach
+from core.hydraulics.timebase import Timebase
 
 LOWEST_HEAD_M = 0.5  # the orifice law needs some pressure, even on a summit that the drawing puts too high
 _HOSE_DAMPING = 0.1  # the loss angle of a riser's storage at the top of the band
@@ -66,9 +67,10 @@ class State:
         self.changes_m3_s: Real = mesh.outflow_shares[:, mesh.valve] * change_m3_s
         self._settle()
         self.secants_m3_s: Real = np.abs(self.flows_m3_s) + np.abs(self.flows_m3_s + self.changes_m3_s)
-        self.creep_terms = [media.creep_terms(times_s, model.front_s, self.s) for times_s in model.creep_times_s]
-        self.ringing_terms = media.ringing_terms(model.ringing_hz, self.s)
-        self.house_terms: Complex = np.vstack([self.ringing_terms, 1 / self.s])
+        self.creep_terms = [
+            _creep_terms(tuple(each), model.front_s, observation.timebase) for each in model.creep_times_s
+        ]
+        self.ringing_terms = _ringing_terms(tuple(model.ringing_hz), observation.timebase)
         self.compliances = [self._compliance(link) for link in range(len(mesh.links))]
         self.boundary_layers: list[tuple[Complex, float]] = []
         self.inertias: list[Complex] = []
@@ -86,6 +88,11 @@ class State:
         nodes = [mesh.sensors[gauge.log.sensor] for gauge in observation.trial.gauges]
         self.gauge_paths: Real = np.abs(mesh.paths[nodes])
         self.gauge_nodes = [self.outlet if node == mesh.valve else node for node in nodes]
+
+    @cached_property
+    def house_terms(self) -> Complex:
+        """What a unit of each mixture of house connections adds to Y, as a share of it; and last their draw."""
+        return np.vstack([(self.model.house_blends @ self.ringing_terms.view(float)).view(complex) + 1, 1 / self.s])
 
     @cached_property
     def step(self) -> Complex:
@@ -293,6 +300,17 @@ def outflow_m3_s(lump: Lump) -> float:
 def drawn_past(at: Real | float, shares: Real, widths: Real | float) -> Real:
     """The flow along a span, less its mean, for a unit outflow at the share `at`."""
     return np.asarray(np.clip((at - shares) / widths + 0.5, 0, 1) - at)
+
+
+@lru_cache(maxsize=16)
+def _creep_terms(times_s: tuple[float, ...], front_s: float, timebase: Timebase) -> Complex:
+    return media.creep_terms(np.array(times_s), front_s, timebase.s)
+
+
+@lru_cache(maxsize=16)
+def _ringing_terms(frequencies_hz: tuple[float, ...], timebase: Timebase) -> Complex:
+    """Less the storage, which the wave speed holds where it is spread evenly."""
+    return media.house_terms(np.array(frequencies_hz), timebase.s) - 1
 
 
 @cache

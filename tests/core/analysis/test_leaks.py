@@ -21,7 +21,7 @@ def test_a_leak_is_placed_and_sized_and_the_pipe_is_fitted():
     result = analyse(MAIN, [logged(LEAKY)])
     assert_found(result, LEAKY, metres=1, share=0.03)
     assert result.leaks[0].flow_l_s == pytest.approx(1000 * LEAK.area_m2 * math.sqrt(2 * GRAVITY_M_S2 * 45), rel=0.03)
-    assert result.wave_speed_m_s == pytest.approx(1100 * 1.08, rel=1e-3)
+    assert result.wave_speed_m_s == pytest.approx(1100 * 1.08, rel=2e-3)  # a metre of hose would pass for main
     assert result.diagnostics.valve_flow_l_s == pytest.approx(3.5, rel=0.01)
     assert result.diagnostics.misfit == pytest.approx(1, abs=0.15)
     assert np.std(result.comparisons[0].measured_m - result.comparisons[0].modelled_m) < 0.03
@@ -51,6 +51,7 @@ def test_an_intact_pipe_has_no_leak_whatever_the_drawings_wave_speed(factor):
     [
         pytest.param({"leaks": (sim.Leak(350, 4e-4),)}, id="burst"),
         pytest.param({"leaks": tuple(sim.Leak(x, 1.5e-5) for x in (110, 230, 380, 490))}, id="four leaks"),
+        pytest.param({"leaks": (sim.Leak(110, 1.5e-5), sim.Leak(490, 1.5e-5))}, id="two that mirror each other"),
         pytest.param({"valve": sim.ValveMove(0.06, "uneven", 1, 0.4)}, id="partial closure"),
         pytest.param({"valve": sim.ValveMove(0.06, "linear", 0, 1)}, id="opening"),
         pytest.param({"valve": sim.ValveMove(0.2, "early")}, id="a closure with a long tail"),

@@ -7,12 +7,12 @@ import pytest
 
 from core import simulation as sim
 from core.analysis.inversion.fit import Fit, Misfit
+from core.analysis.inversion.houses import with_house_connections
 from core.analysis.inversion.jacobian import jacobian_of
 from core.analysis.inversion.model import Key, Kind, Name, Scatterer
 from core.analysis.inversion.prediction import Prediction
 from core.analysis.inversion.priors import (
     drawn_model,
-    with_house_connections,
     with_scatterer,
     with_test,
     with_walls,
@@ -36,7 +36,7 @@ def worn_loop():
     prepared = prepare(setup, Recordings(loggers_files(setup, logger=sim.Logger(100, 20)), (), ()))
     (observation,) = prepared.observations
     model = with_walls(with_test(drawn_model(prepared.mesh, observation), observation, 0), observation.rate_hz)
-    model = with_house_connections(model, 45)
+    model = with_house_connections(model, 45, loud=True)
     for span, (kind, size) in enumerate(SIZES.items()):
         model = with_scatterer(model, Scatterer(kind, span, False), 0.43, size, 20 * size, 0.0)
     prior = model.layout.prior

@@ -21,7 +21,6 @@ WHOLE_ECHO_M2 = 1.7e-3  # a leak in MAIN echoes its area over this
         pytest.param({"street": WORN}, 0.006, id="worn, on a riser"),
         pytest.param({"street": replace(WORN, riser_m=0, hose_m=2)}, 0.006, id="on a hose"),
         pytest.param({"street": replace(WORN, houses_per_km=15, street_seed=2)}, 0.025, id="house connections"),
-        pytest.param({"street": sim.STATES["busy"]}, 0.03, id="customers draw water"),
         pytest.param({"street": WORN, "flow_l_s": 0.7, "valve": sim.ValveMove(0.2, "hand")}, 0.03, id="by hand"),
     ],
 )
@@ -31,6 +30,31 @@ def test_a_cluttered_main_is_cleared_and_its_leak_is_found(change, detectable):
     assert intact.detectable_area_m2 < detectable * WHOLE_ECHO_M2
     leaky = replace(INTACT, leaks=(sim.Leak(220, 6e-5),), **change)
     assert_found(analyse(MAIN, [logged(leaky)]), leaky, metres=12, share=0.25)
+
+
+def test_a_main_is_cleared_and_its_leak_is_found_while_customers_draw_water():
+    """How sensitive one test is depends on the taps that happen to turn in it."""
+    busy = replace(INTACT, street=sim.STATES["busy"])
+    intact = [analyse(MAIN, [logged(replace(busy, seed=seed), seed=seed)]) for seed in range(3)]
+    assert [result.verdict for result in intact] == ["no_leak"] * 3
+    assert np.median([result.detectable_area_m2 for result in intact]) < 0.03 * WHOLE_ECHO_M2
+    leaky = replace(busy, leaks=(sim.Leak(220, 6e-5),))
+    assert_found(analyse(MAIN, [logged(leaky)]), leaky, metres=12, share=0.25)
+
+
+@pytest.mark.parametrize("seed", [920051, 920179])
+def test_a_leak_is_found_among_loud_houses_and_near_the_reservoir(seed):
+    case = random_street(seed)
+    recordings, response = case.tested()
+    (leak,) = analyse(case.drawing, recordings, settings=Settings(pfa=0.01)).leaks
+    assert leak.position_interval_m[0] < response.leaks[0].position_m < leak.position_interval_m[1]
+
+
+def test_houses_are_not_taken_for_a_worn_wall():
+    served = replace(INTACT, street=sim.Street(wear=0.005, houses_per_km=25, street_seed=3))
+    result = analyse(MAIN, [logged(served)])
+    assert (result.verdict, result.wall_anomalies) == ("no_leak", ())
+    assert np.std(result.walls[0].impedance_change) < 0.015
 
 
 def test_a_worn_plastic_main():

@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from core.hydraulics.admittance import Admittance
+from core.hydraulics.media import house_terms
 from core.hydraulics.reach import Reach
 from core.hydraulics.steady import outflow_shares, steady_flows_m3_s
 from core.hydraulics.timebase import Timebase
@@ -74,3 +75,15 @@ def test_parallel_pipes_share_a_flow_by_the_roots_of_their_losses():
     assert outflow_shares(incidence, losses, fixed)[:, 1] == pytest.approx([2 / 3, -1 / 3])
     levels = steady_flows_m3_s(incidence, losses, np.array([True, True]), np.zeros(2), np.array([5.0, 1]))
     assert levels == pytest.approx([0.2, -0.1], rel=1e-4)
+
+
+def test_houses_that_ring_at_one_frequency_act_as_a_dead_end_of_a_quarter_wave():
+    """Below its first overtone, tanh(sT)/sT is 8/π² of one resonance, and the rest is plain storage."""
+    hz, s = 8.0, 0.3 + 2j * np.pi * np.array([0.5, 1, 2, 4, 12])
+    compliance = (s / (2 * np.pi * hz)) ** (-0.16 / np.pi)  # a loss angle of 0.08
+    delay = s * np.sqrt(compliance) / (4 * hz)
+    first = compliance * (np.tanh(delay) / delay - (1 - 8 / np.pi**2)) / (8 / np.pi**2)
+    (terms,) = house_terms(np.array([hz]), s)
+    assert terms == pytest.approx(first, rel=0.1)
+    assert np.angle(terms[2]) == pytest.approx(-0.08, abs=0.015)
+    assert (s * terms).real.min() > 0  # they take energy, and never give it
