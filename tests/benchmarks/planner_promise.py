@@ -16,10 +16,9 @@ from threadpoolctl import threadpool_limits
 from core.analysis import Settings
 from core.planning import forecast, typical_plan
 from tests.benchmarks.random_networks_cases import random_network
-from tests.benchmarks.random_pipes import with_detectable_leak
 from tests.benchmarks.random_pipes_cases import random_pipe
 from tests.benchmarks.random_streets_cases import random_street
-from tests.benchmarks.random_trials import attempt, rate
+from tests.benchmarks.random_trials import attempt, rate, with_detectable_leak
 
 ASKED = ("flow_l_s", "pressure_m", "duration_s", "rate_hz", "steady_s")
 KINDS = {"pipes": random_pipe, "streets": random_street, "networks": random_network}

@@ -7,11 +7,11 @@ WITHIN = 0.02  # of the length
 
 
 def try_seed(seed, settings, cache=None):
-    return (score.with_bounds(score.attempt(random_street(seed), settings, cache=cache)),)
+    return score.with_planted(score.with_bounds(score.attempt(random_street(seed), settings, cache=cache)), settings)
 
 
 def rows(done):
-    trials = [trial for (trial,) in done]
+    trials = [each[0] for each in done]
     found = [trial.found_within(WITHIN * trial.case.built.length_m) for trial in score.leaky(trials)]
     worn, houses = ([trial for trial in trials if trial.case.kind == kind] for kind in ("worn", "houses"))
     return [
@@ -21,6 +21,7 @@ def rows(done):
         ("Leaks that echo 3% of the wave, found within 2% of the length", score.rate(found), "at least 90%"),
         ("Median detectable echo, worn with hydrants", score.median_echo(worn), "at most 0.5%"),
         ("Median detectable echo, with house connections too", score.median_echo(houses), "at most 1%"),
+        score.planted_row(done, ""),
         *score.interval_rows(trials),
         score.bound_row("worn with hydrants", worn),
         score.bound_row("with house connections too", houses),

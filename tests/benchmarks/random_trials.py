@@ -139,6 +139,29 @@ def with_bounds(trial):
         return replace(trial, bounds_m=tuple(position_bounds_m(trial.case, trial.truth)))
 
 
+def with_detectable_leak(pipe, result, rng):
+    """The pipe with a leak at a random position that `result` has seen, of the size that it calls detectable there."""
+    scan, blind_m = result.scan, result.blind_m
+    if result.scans:
+        seen_pipes = [each for each in result.pipes if each.detectable_area_m2]
+        chosen = seen_pipes[rng.integers(len(seen_pipes))]
+        scan, blind_m = next(each for each in result.scans if each.pipe == chosen.pipe), chosen.blind_m
+    seen = np.isfinite(scan.detectable_area_m2)
+    for low_m, high_m in blind_m:
+        seen &= (scan.position_m < low_m) | (scan.position_m > high_m)
+    index = rng.choice(np.flatnonzero(seen))
+    leak = Leak(float(scan.position_m[index]), float(scan.detectable_area_m2[index]), scan.pipe)
+    return replace(pipe, scenario=replace(pipe.scenario, leaks=(leak,)))
+
+
+def with_planted(trial, settings):
+    """The trial and, if its main is rightly called intact, a second one with a leak of the detectable size."""
+    if trial.truth or trial.verdict != "no_leak":
+        return (trial,)
+    planted = with_detectable_leak(trial.case, trial.result, np.random.default_rng([trial.case.seed, 1]))
+    return trial, attempt(planted, settings, noise_seed=1)
+
+
 def _tested(case, noise_seed, cache):
     """The recordings and the drawn pipes' true leaks. A kept file is named by all that its case holds."""
     name = f"{type(case).__name__}-{case.seed}-{hashlib.sha256(repr((case, noise_seed)).encode()).hexdigest()[:12]}"
@@ -203,6 +226,11 @@ def called(verdict, trials):
 def false_place_row(trials, target="at most 2%"):
     named = [trial.names_a_false_place() for trial in trials if trial.verdict == "leak"]
     return "Leak verdicts that name a place with no leak", rate(named), target
+
+
+def planted_row(done, target="at least 80%"):
+    found = [trial.found() for each in done for trial in each[1:]]
+    return "Leaks of the reported detectable size found", rate(found), target
 
 
 def interval_rows(trials):

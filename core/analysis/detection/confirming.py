@@ -7,7 +7,7 @@ from core.analysis.inversion.accuracy import misfit
 from core.analysis.inversion.candidates import MOST_LEAKS, Candidate, new_scatterers, with_candidate
 from core.analysis.inversion.fit import Fit
 from core.analysis.inversion.model import Kind
-from core.analysis.inversion.selection import CLOSER, refit
+from core.analysis.inversion.selection import CLOSER, much_worse, refit
 from core.analysis.inversion.signatures import Signatures
 from core.analysis.settings import Settings
 from core.progress import Tick
@@ -70,7 +70,9 @@ def confirm(signatures: Signatures, settings: Settings, tick: Tick) -> Findings:
             return Findings(signatures, leaks, further, unseen)
         echo = size * float(signatures.echo_per_size(Kind.LEAK)[row])
         found = Candidate(Kind.LEAK, int(places.spans[row]), float(places.shares[row]), size, echo, further.gains[row])
-        signatures, additions = Signatures(refit(with_candidate(fit, found), tick)), additions + 1
+        if much_worse(added := refit(with_candidate(fit, found), tick), fit):
+            return Findings(signatures, leaks, further, unseen)
+        signatures, additions = Signatures(added), additions + 1
 
 
 def _passes(test: LeakTest, row: int, further: bool) -> bool:

@@ -33,8 +33,7 @@ def log_profiles(fit: Fit, span: int) -> tuple[Real, Real]:
     cells = model.cells[span]
     steps = np.zeros(cells)
     for lump in (lump for lump in state.lumps_on[span] if lump.kind is Kind.STEP):
-        beyond = np.clip(np.arange(1, cells + 1) - lump.share * cells, 0, 1)
-        steps += lump.size * (beyond if state.runs_away(span) else 1 - beyond)
+        steps += lump.size * state.step_profile(span, lump.share)
     return model.values[Key(Name.WALL, span)] @ cosines(cells), steps
 
 

@@ -16,6 +16,8 @@ from core.analysis.inversion.model import Key, Kind, Model, Name, Scatterer
 from core.analysis.inversion.priors import with_scatterer
 from core.analysis.inversion.revisions import best_revision
 from core.analysis.inversion.signatures import Remainder, Signatures, places_of
+from core.analysis.inversion.state import cosines
+from core.arrays import Real
 
 MOST_LEAKS = 4
 _MOST_OTHERS = 5
@@ -30,6 +32,7 @@ _STAYING = 4.0  # the χ² by which a feature must be beaten before it gives way
 _FAINTEST = 0.02  # of the wave: another feature's fainter echo is left to the wall's profile, unless a leak is at stake
 _RINGING_MISFIT = 2.0
 _BRANCH_LENGTHS = 5
+_STANDING_IN = 0.2  # of a leak's area
 _LOUDEST_OF_A_PAIR = 0.1  # of the wave: a louder leak shows by itself
 
 
@@ -66,9 +69,22 @@ def new_scatterers(fit: Fit, leaks: bool) -> list[int]:
 
 
 def with_candidate(fit: Fit, candidate: Candidate, without: int | None = None) -> Fit:
-    """The other unknowns have been standing in for the feature, so they give way as it comes in."""
+    """Other unknowns have often been standing in for the feature, and may give way as it comes in."""
     model = fit.model if without is None else fit.model.without_scatterer(without)
-    return fit.with_model(candidate.added_to(model, fit.observations[-1].trial.is_baseline))
+    model = candidate.added_to(model, fit.observations[-1].trial.is_baseline)
+    models = [model, model.with_values(relief)] if (relief := _giving_way(fit, candidate)) else [model]
+    return min(map(fit.with_model, models), key=lambda each: each.cost)
+
+
+def _giving_way(fit: Fit, candidate: Candidate) -> dict[Key, Real]:
+    """The wall stands in for a step, and a valve that seems to pass water for a leak."""
+    values, span = fit.model.values, candidate.span
+    if candidate.kind is Kind.STEP and (wall := Key(Name.WALL, span)) in values:
+        profile = fit.predictions[-1].state.step_profile(span, candidate.share)
+        return {wall: values[wall] - candidate.size * cosines(len(profile)) @ profile}
+    valves = [Key(Name.VALVE_AREA, 0, test) for test in fit.latest if candidate.kind is Kind.LEAK]
+    size_m2 = candidate.size
+    return {key: np.maximum(values[key] - size_m2, 0) for key in valves if values[key][0] > _STANDING_IN * size_m2}
 
 
 def best_change(signatures: Signatures, tried: set[tuple[Kind, int, int]]) -> Fit | None:

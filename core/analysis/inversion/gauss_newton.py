@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from core.analysis.inversion.accuracy import misfit
 from core.analysis.inversion.effort import exhausted
 from core.analysis.inversion.evidence import learnt_clutter, learnt_noise, leverages
 from core.analysis.inversion.fit import Fit, Misfit
@@ -15,6 +16,8 @@ from core.progress import Tick
 _BOUND_ROUNDS = 6
 _HURRIED_STEPS = 4
 _IDLE_STEPS, _IDLE_GAIN, _NEAR_GAIN = 2, 0.012, 6.0  # steps in a row; χ² for each unknown; χ²
+_CLOSING = 0.95  # a ratio of misfits
+_FAR, _FALLING = 1.5, 0.7  # χ² for each element of the data; and over that before the step
 _SETTLED_WEIGHTS = 0.05
 # Ever more careful steps: the damping, as a multiple of the priors' precision, and the share of the step that is taken.
 _CAUTIONS = ((0.0, 1.0), (6.0, 0.7), (60.0, 0.3), (1000.0, 0.1))
@@ -26,19 +29,21 @@ def minimise(fit: Fit, tick: Tick, most_steps: int, enough: float = 0.5, *, lear
     With `learn`, the clutter and the weights are estimated anew after every step, until they settle too or the
     evidence stops growing.
     """
-    caution, least, idle = 0, math.inf, 0
+    caution, least, closest, idle = 0, math.inf, math.inf, 0
     for number in range(most_steps):
         tick()
         if number >= _HURRIED_STEPS and exhausted():
             break
         if learn:
-            idle = idle + 1 if fit.evidence_cost > least - 1 - _IDLE_GAIN * len(fit.offsets) else 0
-            least = min(least, fit.evidence_cost)
+            gains = fit.evidence_cost < least - 1 - _IDLE_GAIN * len(fit.offsets) or misfit(fit) < _CLOSING * closest
+            least, closest, idle = min(least, fit.evidence_cost), min(closest, misfit(fit)), 0 if gains else idle + 1
             if idle >= _IDLE_STEPS and _step(fit, 0.0)[1] < _NEAR_GAIN + _IDLE_GAIN * len(fit.offsets):
                 return fit
         moved, caution = _descended(fit, max(caution - 1, 0), enough)
         stalled, moved = moved is None or fit.cost - moved.cost < enough, moved or fit
-        if not learn:
+        # Weights that were learnt from a fit that is still on its way would let it rest there.
+        on_its_way = _FAR * sum(map(len, fit.residuals)) < moved.cost < _FALLING * fit.cost
+        if on_its_way or not learn:
             if stalled:
                 return moved
             fit = moved

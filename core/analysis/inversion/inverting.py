@@ -29,7 +29,8 @@ from core.progress import Progress, Tick
 
 _FIRST_STEPS = 4
 _RINGING = 2e-3  # where there is more, and the fit is poor, the main has house connections
-_LOUD_RINGING, _LOUD_MISFIT = 7e-3, 7.0
+_LOUD_RINGING = 7e-3
+_LOUD_MISFIT, _FAINT_MISFIT = 7.0, 2.0  # over the noise: without houses, and with a coarse model of them
 _AS_GOOD = 1.05  # a ratio of misfits
 _HEAVY_WEAR = 0.07
 
@@ -65,15 +66,19 @@ def _with_clutter(start: Start, observation: Observation, tick: Tick) -> Fit:
         fit = refit(fit, tick)
         if not _rings(fit):
             return fit
-    if loud := fit.model.size_of(Clutter.RINGING) > _LOUD_RINGING or misfit(fit) > _LOUD_MISFIT:
-        # Houses hold slow waves back more than quick ones, and a wall fitted without them has learnt to mimic that.
-        served = with_house_connections(with_walls(start.smooth.model, observation.rate_hz), pressure_m, loud)
-        usual, *others = usual_streets(with_hydrant_loss(served, observation, 0))
-        guess = _weighted(best_of(_weighted(Fit(usual, [first_misfit])), others, tick))
-        other = refit(minimise(guess, tick, _FIRST_STEPS, 1.0), tick)
-        if other.evidence_cost < fit.evidence_cost:
-            return other
-    return refit(fit.with_model(with_house_connections(fit.model, pressure_m, loud)), tick)
+    loud = fit.model.size_of(Clutter.RINGING) > _LOUD_RINGING or misfit(fit) > _LOUD_MISFIT
+    if not loud:
+        fit = refit(fit.with_model(with_house_connections(fit.model, pressure_m, loud=False)), tick)
+        if misfit(fit) < _FAINT_MISFIT:
+            return fit
+    # Houses hold slow waves back more than quick ones, and a wall fitted without them has learnt to mimic that.
+    served = with_house_connections(with_walls(start.smooth.model, observation.rate_hz), pressure_m, loud=True)
+    usual, *others = usual_streets(with_hydrant_loss(served, observation, 0))
+    guess = _weighted(best_of(_weighted(Fit(usual, [first_misfit])), others, tick))
+    other = refit(minimise(guess, tick, _FIRST_STEPS, 1.0), tick)
+    if other.evidence_cost < fit.evidence_cost:
+        return other
+    return refit(fit.with_model(with_house_connections(fit.model, pressure_m, loud=True)), tick) if loud else fit
 
 
 def _without_houses(fit: Fit, tick: Tick) -> Fit | None:

@@ -38,12 +38,16 @@ def refit(fit: Fit, tick: Tick) -> Fit:
     return minimise(fit, tick, REFIT_STEPS, enough=1.0, learn=True)
 
 
+def much_worse(new: Fit, old: Fit) -> bool:
+    return misfit(old) < _MUCH_CLOSER * misfit(new)
+
+
 def _judged(old: Fit, new: Fit) -> tuple[bool, bool]:
     """Whether a change is kept, and whether it was a clear gain."""
     gain, closer = old.evidence_cost - new.evidence_cost, misfit(new) / misfit(old)
     if new.observations != old.observations or closer < _MUCH_CLOSER:
         return True, True
-    helped, harmless = gain > _TOLERANCE, closer < 1 / _MUCH_CLOSER
+    helped, harmless = gain > _TOLERANCE, not much_worse(new, old)
     if len(new_scatterers(new, leaks=True)) > len(new_scatterers(old, leaks=True)):  # the detector will judge it
         return harmless and (gain > -_TOLERANCE or closer < CLOSER), helped or closer < CLOSER
     # A feature that was hidden gains much once it is fitted.
@@ -59,5 +63,8 @@ def _pruned(fit: Fit, tick: Tick) -> Fit:
         weakest = min(gains, key=lambda number: gains[number])
         if gains[weakest] > 0.5:
             break
-        fit = refit(fit.with_model(fit.model.without_scatterer(weakest)), tick)
+        without = refit(fit.with_model(fit.model.without_scatterer(weakest)), tick)
+        if much_worse(without, fit):  # the weights were too loose to show its worth
+            break
+        fit = without
     return fit

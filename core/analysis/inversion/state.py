@@ -186,6 +186,12 @@ class State:
         mesh = self.model.mesh
         return bool(mesh.travel_s[mesh.spans[span].end] > mesh.travel_s[mesh.spans[span].start])
 
+    def step_profile(self, span: int, share: float) -> Real:
+        """What a step of unit size adds to each cell's log impedance."""
+        cells = self.model.cells[span]
+        beyond = np.clip(np.arange(1, cells + 1) - share * cells, 0, 1)
+        return np.asarray(beyond if self.runs_away(span) else 1 - beyond)
+
     def _values(self, name: Name) -> Real:
         return self.model.values.get(Key(name), np.zeros(1))
 

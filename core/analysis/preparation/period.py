@@ -21,6 +21,9 @@ def other_length(mesh: Mesh, trial: Trial) -> Notice | None:
     ratios = period_s / (2 * mesh.trip_s), period_s / _fundamental_period_s(mesh)
     if min(ratios) < _PLAUSIBLE[1] and max(ratios) > _PLAUSIBLE[0]:
         return None
+    # A throttled valve can damp the fundamental and leave an overtone, but the first fall still comes on time.
+    if ratios[1] < 1 and _PLAUSIBLE[0] < _first_fall_s(trial) / mesh.trip_s < _PLAUSIBLE[1]:
+        return None
     length_m, ratio = mesh.setup.length_m, ratios[1]
     causes = " If it is right, look for a long branch, trapped air or plastic pipe." if ratio > 1 else ""
     return Notice(
@@ -48,6 +51,16 @@ def measured_period_s(trial: Trial, most_s: float) -> float | None:
     end = signs[2] if len(signs) > 2 else len(correlation)
     lag = int(signs[1] + np.argmax(correlation[signs[1] : end]))
     return lag * size / samples.rate_hz if correlation[lag] > _RINGING**2 * correlation[0] else None
+
+
+def _first_fall_s(trial: Trial) -> float:
+    """When the wave has first lost half of its height again."""
+    gauge, closure = trial.gauges[0], trial.closure
+    samples, length_s = gauge.log.samples, closure.end_s - closure.start_s
+    level = np.median(samples.values[gauge.log.between(gauge.zero_s - 5, gauge.zero_s)])
+    wave = (samples.values[gauge.log.between(gauge.zero_s + length_s, gauge.until_s)] - level) / closure.height
+    fallen = np.flatnonzero((wave if closure.rise else -wave) < 0.5)
+    return length_s / 2 + float(fallen[0]) / samples.rate_hz if len(fallen) else np.inf
 
 
 def _fundamental_period_s(mesh: Mesh) -> float:

@@ -50,6 +50,15 @@ def test_a_leak_is_found_among_loud_houses_and_near_the_reservoir(seed):
     assert leak.position_interval_m[0] < response.leaks[0].position_m < leak.position_interval_m[1]
 
 
+@pytest.mark.parametrize("seed", [910063, 910109])
+def test_a_leak_is_found_beyond_a_throttle_that_damps_the_wave(seed):
+    case = random_street(seed)
+    recordings, response = case.tested()
+    result = analyse(case.drawing, recordings, settings=Settings(pfa=0.01))
+    assert [leak.position_m for leak in result.leaks] == pytest.approx([response.leaks[0].position_m], abs=25)
+    assert result.features[0].kind == "throttle"
+
+
 def test_houses_are_not_taken_for_a_worn_wall():
     served = replace(INTACT, street=sim.Street(wear=0.005, houses_per_km=25, street_seed=3))
     result = analyse(MAIN, [logged(served)])
