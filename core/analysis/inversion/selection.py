@@ -19,9 +19,9 @@ REFIT_STEPS = 14
 def select_features(fit: Fit, tick: Tick) -> Signatures:
     """The signatures of the fit to which nothing more is worth adding. A change for the worse is undone."""
     signatures, tried, failures = Signatures(fit), set[tuple[Kind, int, int]](), 0
-    for _ in range(_MOST_ROUNDS):
+    for number in range(_MOST_ROUNDS):
         tick()
-        if exhausted() and (tried or fit.model.scatterers):
+        if number and exhausted():
             break
         proposal = best_change(signatures, tried)
         if proposal is None:
