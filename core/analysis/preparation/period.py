@@ -11,6 +11,7 @@ from core.messages import Notice, figure
 _PLAUSIBLE = (0.64, 1.55)  # the period over the drawing's: beyond what any error of the wave speed can explain
 _LONGEST_PERIODS = 60.0  # of the drawing's, of the record that is searched
 _RINGING = 0.5  # the least correlation of the wave with itself one period later
+_CONTRAST = 2.0  # of the drawn sections' impedances
 _MOST_SAMPLES = 20_000
 
 
@@ -21,8 +22,7 @@ def other_length(mesh: Mesh, trial: Trial) -> Notice | None:
     ratios = period_s / (2 * mesh.trip_s), period_s / _fundamental_period_s(mesh)
     if min(ratios) < _PLAUSIBLE[1] and max(ratios) > _PLAUSIBLE[0]:
         return None
-    # A throttled valve can damp the fundamental and leave an overtone, but the first fall still comes on time.
-    if ratios[1] < 1 and _PLAUSIBLE[0] < _first_fall_s(trial) / mesh.trip_s < _PLAUSIBLE[1]:
+    if ratios[1] < 1 and _may_be_an_overtone(mesh, trial):
         return None
     length_m, ratio = mesh.setup.length_m, ratios[1]
     causes = " If it is right, look for a long branch, trapped air or plastic pipe." if ratio > 1 else ""
@@ -51,6 +51,13 @@ def measured_period_s(trial: Trial, most_s: float) -> float | None:
     end = signs[2] if len(signs) > 2 else len(correlation)
     lag = int(signs[1] + np.argmax(correlation[signs[1] : end]))
     return lag * size / samples.rate_hz if correlation[lag] > _RINGING**2 * correlation[0] else None
+
+
+def _may_be_an_overtone(mesh: Mesh, trial: Trial) -> bool:
+    """Metal beside plastic rings by itself. A throttled valve damps the fundamental, but the first fall is on time."""
+    impedances = mesh.speeds_m_s / [link.section.area_m2 for link in mesh.links]
+    on_time = _PLAUSIBLE[0] < _first_fall_s(trial) / mesh.trip_s < _PLAUSIBLE[1]
+    return on_time or bool(impedances.max() > _CONTRAST * impedances.min())
 
 
 def _first_fall_s(trial: Trial) -> float:

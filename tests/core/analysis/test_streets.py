@@ -8,6 +8,7 @@ import pytest
 from core import simulation as sim
 from core.analysis import Settings, analyse
 from core.pipeline import Section, Sensor, Setup
+from tests.benchmarks.random_pipes_cases import random_pipe
 from tests.benchmarks.random_streets_cases import random_street
 from tests.core.analysis.pipes import INTACT, LEAK, LEAKY, MAIN, assert_found, codes, logged
 
@@ -141,3 +142,8 @@ def test_the_creep_of_a_worn_plastic_main_is_no_leak(seed):
     recordings, response = case.tested(0)
     assert not response.leaks
     assert analyse(case.drawing, recordings, settings=Settings(pfa=0.01)).verdict != "leak"
+
+
+def test_iron_beyond_plastic_rings_by_itself_and_is_no_wrong_length():
+    case = random_pipe(920052)
+    assert analyse(case.drawing, case.tested()[0]).verdict == "no_leak"
