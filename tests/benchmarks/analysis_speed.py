@@ -117,7 +117,7 @@ def simulated_cost(case, repeats, **logger):
 
 def folder_cost(folder, repeats):
     """The folder holds setup.toml and the recordings of one test."""
-    recordings = [read_recording(path) for path in sorted(folder.iterdir()) if path.suffix != ".toml"]
+    recordings = [read_recording(path) for path in sorted(folder.iterdir()) if path.suffix not in (".toml", ".inp")]
     return _cost_apart(load_setup(folder / "setup.toml"), recordings, repeats)
 
 

@@ -13,6 +13,7 @@ from dataclasses import replace
 import numpy as np
 
 from core.analysis.inversion.model import Clutter, Key, Model, Name, Prior
+from core.analysis.preparation.observation import Observation
 from core.analysis.preparation.resampling import BAND
 from core.arrays import Index, Real
 from core.constants import GRAVITY_M_S2
@@ -30,6 +31,7 @@ _HIGHEST_CLASS_HZ = 20.0
 # From the finest model to the coarsest: the highest frequency whose echoes are fitted, and the classes in a group.
 _DETAILS = ((20.0, 2), (14.0, 2), (14.0, 3), (10.0, 3), (10.0, 4), (8.0, 4), (8.0, 6), (6.0, 6), (5.0, 9), (4.0, 18))
 _MOST_UNKNOWNS = (130, 400)  # on one link, of faint houses and of loud ones. More links raise it by their fourth root
+_MOST_SLOPE_NUMBERS = 2e6  # unknowns times samples, so that a test with many sensors fits in the memory
 
 
 def with_even_ringing(model: Model, rate_hz: float) -> Model:
@@ -58,14 +60,16 @@ def usual_streets(model: Model) -> Iterator[Model]:
         yield model.with_values(values).with_clutter({Clutter.RINGING: np.full(len(usual), size)})
 
 
-def with_house_connections(model: Model, pressure_m: float, loud: bool) -> Model:
+def with_house_connections(model: Model, observation: Observation, loud: bool) -> Model:
     """Let the connections' storage vary along each span, as finely as the work allows, and a few houses draw water."""
     mesh, classes = model.mesh, len(model.ringing_hz)
     travels_s = (mesh.spans_s * math.exp(model.value(Name.COMMON_SLOWNESS))).tolist()
+    most = min(_MOST_UNKNOWNS[loud] * len(mesh.links) ** 0.25, _MOST_SLOPE_NUMBERS / len(observation.data))
+    pressure_m = max(float(observation.level_m[0]), 5.0)
     for top_hz, size in _DETAILS:
         groups = _groups(model.ringing_hz, size)
         chosen = [_waves(model.ringing_hz, groups, top_hz, *each) for each in zip(travels_s, model.cells, strict=True)]
-        if sum(each.shape[1] for each in chosen) <= _MOST_UNKNOWNS[loud] * len(mesh.links) ** 0.25:
+        if sum(each.shape[1] for each in chosen) <= most:
             break
     members = np.vstack([np.eye(classes), groups])
     typical = np.round(members @ np.arange(classes) / members.sum(axis=1)).astype(np.intp)

@@ -60,7 +60,6 @@ def _with_clutter(start: Start, observation: Observation, tick: Tick) -> Fit:
     """The fit with walls and, where the record rings, with house connections."""
     first_misfit = _first_misfit(observation, start.fronts.predictions[0].next_change_m3_s)
     walled = with_hydrant_loss(with_walls(start.fronts.model, observation.rate_hz), observation, 0)
-    pressure_m = max(float(observation.level_m[0]), 5.0)
     fit = minimise(_weighted(Fit(walled, [first_misfit])), tick, _FIRST_STEPS, 1.0, learn=True)
     if not _rings(fit):
         fit = refit(fit, tick)
@@ -68,17 +67,17 @@ def _with_clutter(start: Start, observation: Observation, tick: Tick) -> Fit:
             return fit
     loud = fit.model.size_of(Clutter.RINGING) > _LOUD_RINGING or misfit(fit) > _LOUD_MISFIT
     if not loud:
-        fit = refit(fit.with_model(with_house_connections(fit.model, pressure_m, loud=False)), tick)
+        fit = refit(fit.with_model(with_house_connections(fit.model, observation, loud=False)), tick)
         if misfit(fit) < _FAINT_MISFIT:
             return fit
     # Houses hold slow waves back more than quick ones, and a wall fitted without them has learnt to mimic that.
-    served = with_house_connections(with_walls(start.smooth.model, observation.rate_hz), pressure_m, loud=True)
+    served = with_house_connections(with_walls(start.smooth.model, observation.rate_hz), observation, loud=True)
     usual, *others = usual_streets(with_hydrant_loss(served, observation, 0))
     guess = _weighted(best_of(_weighted(Fit(usual, [first_misfit])), others, tick))
     other = refit(minimise(guess, tick, _FIRST_STEPS, 1.0), tick)
     if other.evidence_cost < fit.evidence_cost:
         return other
-    return refit(fit.with_model(with_house_connections(fit.model, pressure_m, loud=True)), tick) if loud else fit
+    return refit(fit.with_model(with_house_connections(fit.model, observation, loud=True)), tick) if loud else fit
 
 
 def _without_houses(fit: Fit, tick: Tick) -> Fit | None:

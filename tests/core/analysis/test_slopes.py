@@ -36,7 +36,7 @@ def worn_loop():
     prepared = prepare(setup, Recordings(loggers_files(setup, logger=sim.Logger(100, 20)), (), ()))
     (observation,) = prepared.observations
     model = with_walls(with_test(drawn_model(prepared.mesh, observation), observation, 0), observation.rate_hz)
-    model = with_house_connections(model, 45, loud=True)
+    model = with_house_connections(model, observation, loud=True)
     for span, (kind, size) in enumerate(SIZES.items()):
         model = with_scatterer(model, Scatterer(kind, span, False), 0.43, size, 20 * size, 0.0)
     prior = model.layout.prior
