@@ -54,7 +54,8 @@ def found_leaks(findings: Findings, drawn: Setup) -> tuple[Leak, ...]:
 def _spread_out(leak: Leak, findings: Findings, gains: Real) -> Leak:
     """The leak with the interval of its likelihood along the pipe, which here is broad and has several peaks.
 
-    The fit sits on one of them. Among houses the peaks are partly the houses' own echoes, so the median is safer.
+    The fit sits on one of them. Among houses its ripples are partly the houses' own echoes, so the median is safer:
+    that of the fit's own hill, as the median of two hills would lie where nothing is.
     """
     fit, places = findings.fit, findings.signatures.places
     spans = [span for span in range(len(fit.model.cells)) if fit.model.mesh.pipe(span) == leak.pipe]
@@ -64,11 +65,17 @@ def _spread_out(leak: Leak, findings: Findings, gains: Real) -> Leak:
         return leak
     doubt = _DOUBT_AMONG_HOUSES if fit.model.house_waves else _DOUBT
     weights = np.exp((gains - gains.max()) / (2 * doubt)) * (gains > gains.max() / 2)
-    shares = (np.cumsum(weights) - weights / 2) / weights.sum()
-    low_m, middle_m, high_m = np.interp([0.025, 0.5, 0.975], shares[weights > 0], at_m[weights > 0]).tolist()
-    ends_m = (*leak.position_interval_m, low_m, high_m)
-    position_m = middle_m if fit.model.house_waves else leak.position_m
+    ends_m = (*leak.position_interval_m, *_quantiles(at_m, weights, (0.025, 0.975)))
+    position_m, hills = leak.position_m, np.cumsum(weights == 0)
+    own = weights * (hills == hills[np.argmin(np.abs(at_m - position_m))])
+    if fit.model.house_waves and own.any():
+        (position_m,) = _quantiles(at_m, own, (0.5,))
     return replace(leak, position_m=position_m, position_interval_m=(min(ends_m), max(ends_m)))
+
+
+def _quantiles(values: Real, weights: Real, shares: tuple[float, ...]) -> list[float]:
+    below = (np.cumsum(weights) - weights / 2) / weights.sum()
+    return [float(np.interp(share, below[weights > 0], values[weights > 0])) for share in shares]
 
 
 def baseline_leaks(fit: Fit, drawn: Setup) -> tuple[Leak, ...]:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 
 import numpy as np
 
@@ -15,13 +16,14 @@ from core.analysis.inversion.evidence import learnt_noise
 from core.analysis.inversion.fit import Fit, Misfit
 from core.analysis.inversion.gauss_newton import minimise
 from core.analysis.inversion.houses import usual_streets, with_house_connections
-from core.analysis.inversion.model import Clutter, Model
+from core.analysis.inversion.joints import moved_joints
+from core.analysis.inversion.model import Clutter, Kind, Model
 from core.analysis.inversion.priors import with_growth, with_hydrant_loss, with_test, with_walls
 from core.analysis.inversion.scans import best_of
 from core.analysis.inversion.second_start import second_start
 from core.analysis.inversion.secondary import noise_variance
-from core.analysis.inversion.selection import refit, select_features
-from core.analysis.inversion.signatures import Signatures
+from core.analysis.inversion.selection import much_worse, refit, select_features
+from core.analysis.inversion.signatures import Remainder, Signatures
 from core.analysis.inversion.sources import Bends
 from core.analysis.inversion.start import Start, further_test
 from core.analysis.preparation.observation import Observation
@@ -33,6 +35,9 @@ _LOUD_RINGING = 7e-3
 _LOUD_MISFIT, _FAINT_MISFIT = 7.0, 2.0  # over the noise: without houses, and with a coarse model of them
 _AS_GOOD = 1.05  # a ratio of misfits
 _HEAVY_WEAR = 0.07
+_MOST_JOINTS = 2
+_SHARP = 6e-4  # of the wave: the standard deviation of a leak's echo
+_LONGER, _HOLDS_ON = 1.1, 1.3  # ratios of lengths, and of misfits
 
 
 def invert(start: Start, observations: Sequence[Observation], progress: Progress) -> Signatures:
@@ -46,6 +51,8 @@ def invert(start: Start, observations: Sequence[Observation], progress: Progress
         signatures = min(signatures, other, key=lambda each: each.fit.evidence_cost)
     if houseless := _without_houses(signatures.fit, tick):
         signatures = Signatures(houseless)
+    if rejoined := _rejoined(signatures.fit, tick):
+        signatures = select_features(rejoined, search)
     repeats = [each for each in observations[1:] if each.trial.is_baseline == first.trial.is_baseline]
     if repeats:
         tick = partial(progress.report, 0.65, "Pooling the repeats")
@@ -53,7 +60,7 @@ def invert(start: Start, observations: Sequence[Observation], progress: Progress
     if later := observations[1 + len(repeats) :]:
         tick = partial(progress.report, 0.75, "Comparing with the baseline")
         signatures = select_features(_after_baseline(signatures.fit, later, tick), tick)
-    return signatures
+    return _sharpened(signatures, partial(progress.report, 0.8, "Fitting the later echoes"))
 
 
 def _with_clutter(start: Start, observation: Observation, tick: Tick) -> Fit:
@@ -88,6 +95,25 @@ def _without_houses(fit: Fit, tick: Tick) -> Fit | None:
     other = refit(fit.with_model(fit.model.without_houses()), tick)
     as_good = misfit(other) < _AS_GOOD * misfit(fit) and other.evidence_cost < fit.evidence_cost
     return other if silent or as_good else None
+
+
+def _rejoined(fit: Fit, tick: Tick) -> Fit | None:
+    """The fit with a joint in the place of one of its steps, if the record is then more probable."""
+    tried = (refit(_weighted(fit.with_model(model)), tick) for model in islice(moved_joints(fit), _MOST_JOINTS))
+    return next((each for each in tried if each.evidence_cost < fit.evidence_cost and not much_worse(each, fit)), None)
+
+
+def _sharpened(signatures: Signatures, tick: Tick) -> Signatures:
+    """With the later round trips too, where the first ones leave a small leak in doubt and the model holds on."""
+    fit = signatures.fit
+    if exhausted() or all(each.most_count < _LONGER * each.count for each in fit.observations):
+        return signatures
+    errors = signatures.echo_per_size(Kind.LEAK) / np.sqrt(Remainder(fit).matched(*signatures.of(Kind.LEAK))[1])
+    if np.median(errors) < _SHARP:
+        return signatures
+    misfits = [_first_misfit(each.observation.lengthened(), each.next_change_m3_s) for each in fit.predictions]
+    longer = refit(_weighted(Fit(fit.model, misfits)), tick)
+    return select_features(longer, tick) if misfit(longer) < _HOLDS_ON * max(misfit(fit), 1) else signatures
 
 
 def _heavily_worn(model: Model) -> bool:

@@ -90,9 +90,10 @@ def with_test(model: Model, observation: Observation, test: int, after_baseline:
         areas_m2 = np.array(demands_l_s) / 1000 / leak_flow_m_s(pressure_m)
         priors[Key(Name.DEMAND, 0, test)] = Prior.of(areas_m2, 0.5 * areas_m2, 0)
     if mesh.sensors[gauges[0].log.sensor] == mesh.valve:
-        # 2.4 m of 80 mm pipe has an inertance of 50 s²/m², and 10 m of 50 mm hose a storage of 2e-6 m².
+        # 2.4 m of 80 mm pipe has an inertance of 50 s²/m², and 2 m of 65 mm hose a storage of 4e-7 m². Wider priors
+        # would let the riser pass for a piece of a narrow main, and move every place along it.
         least = np.array([1e-3 * impedance * sample_s, 1e-6 * sample_s / impedance, 0])
-        priors[Key(Name.RISER, 0, test)] = Prior.of(least, [200, 1e-6, 0.01 * impedance], least)
+        priors[Key(Name.RISER, 0, test)] = Prior.of(least, [80, 3e-7, 0.01 * impedance], least)
     for row, gauge in list(enumerate(gauges))[1:]:
         priors[Key(Name.LOGGER, row, test)] = (
             Prior.of([1, 0, 0, 0, 0, 0], [0.02, 10, 0.1, 0.1, 0.1, 0.1], [0.8, -80, *[-1] * 4], [1.25, 80, *[1] * 4])

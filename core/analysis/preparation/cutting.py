@@ -18,7 +18,8 @@ from core.arrays import Real
 from core.messages import InputError, figure
 from core.networks import listed
 
-ROUND_TRIPS = 4.0  # two periods: later cycles add more model error than information
+ROUND_TRIPS = 4.0  # two periods: on a clean main, later cycles add more model error than information
+_MOST_ROUND_TRIPS = 6.0  # where clutter or noise hides a leak's first echoes, the energy that it takes still adds up
 _FENCED_ROUND_TRIPS = 9.0  # the town beyond the loggers goes on driving a fenced stretch
 SHORTEST_STEADY_S = 5.0
 _FEWEST_STEADY_SAMPLES = 48
@@ -74,11 +75,13 @@ def cut_observations(mesh: Mesh, trials: Sequence[Trial], noise: Sequence[Gauge]
     rate_hz = working_rate_hz(mesh, trials)
     tests = [trial for trial in trials if not trial.is_baseline]
     most = _MOST_STEADY_SAMPLES // len(mesh.sensors)
+    room = _MOST_SLOPE_NUMBERS / _slope_numbers(mesh, trials, mesh.trip_s, rate_hz)
+    may_go_on = mesh.is_line and len(tests) == len(trials) and room > _MOST_ROUND_TRIPS / ROUND_TRIPS
     observations = []
     for trial in trials:
         extra = [] if trial.is_baseline else _noise_stretches(trial, noise, rate_hz, most)
         shares = [np.array_split(stretch, len(tests), axis=1)[tests.index(trial)] for stretch in extra]
-        observations.append(_observation(mesh, trial, rate_hz, shares, most // len(trials)))
+        observations.append(_observation(mesh, trial, rate_hz, shares, most // len(trials), may_go_on))
     return observations
 
 
@@ -89,7 +92,9 @@ def _before_open_ends_s(mesh: Mesh) -> float:
     return float(0.85 * (min(echoes_s, default=np.inf) - mesh.travel_s[nodes[0]]))  # the wave may be faster than drawn
 
 
-def _observation(mesh: Mesh, trial: Trial, rate_hz: float, extra: list[Real], most_steady: int) -> Observation:
+def _observation(
+    mesh: Mesh, trial: Trial, rate_hz: float, extra: list[Real], most_steady: int, may_go_on: bool
+) -> Observation:
     closure, gauges = trial.closure, trial.gauges
     sensors = sum(not mesh.is_fence(gauge.log.sensor) for gauge in gauges)
     length = math.ceil((closure.end_s - closure.start_s) * rate_hz)
@@ -107,17 +112,21 @@ def _observation(mesh: Mesh, trial: Trial, rate_hz: float, extra: list[Real], mo
             "Put a logger there, or draw the main beyond it."
         )
     count = fft.prev_fast_len(zero + int(min(length + trips * mesh.trip_s * rate_hz, last, clear)), real=True)
+    unbroken = _before_a_gap_s(trial, (count - zero) / rate_hz) * rate_hz - LOW_PASS_REACH - KERNEL_REACH
+    further = min(length + _MOST_ROUND_TRIPS * mesh.trip_s * rate_hz, last, unbroken) if may_go_on else 0
+    most_count = max(fft.prev_fast_len(zero + int(further), real=True), count)
     steady = _floored(trial, _steady_stretches(trial, rate_hz, early / rate_hz, extra, most_steady))
     whitener = fit_whitener([stretch[:sensors] for stretch in steady])
     history = whitener.order + LOW_PASS_REACH + 1
     # A fence's record runs on, so that it can be shifted when its logger's clock is found.
-    start_s, total, spare = -(history + zero) / rate_hz, history + count + LOW_PASS_REACH, count // 6 + 16
+    start_s, total, spare = -(history + zero) / rate_hz, history + most_count + LOW_PASS_REACH, count // 6 + 16
     head_m = np.array([resample(g.log.samples, g.zero_s + start_s, rate_hz, total + spare) for g in gauges])
     level_m = np.array([_level_m(gauge) for gauge in gauges])
     return Observation(
         trial=trial,
         rate_hz=rate_hz,
         count=count,
+        most_count=most_count,
         history=history,
         zero=zero,
         steps=range(lead, zero + length + _MARGIN),
@@ -129,6 +138,16 @@ def _observation(mesh: Mesh, trial: Trial, rate_hz: float, extra: list[Real], mo
         steady=tuple(steady),
         nuisances=_nuisances(gauges[:sensors], start_s, rate_hz, total, history + zero - early),
     )
+
+
+def _before_a_gap_s(trial: Trial, from_s: float) -> float:
+    """When a sample is first missing after `from_s`. Both count from the closure."""
+    times_s = [math.inf]
+    for gauge in trial.gauges:
+        samples, part = gauge.log.samples, gauge.log.between(gauge.zero_s + from_s, gauge.until_s)
+        if (filled := samples.filled[part]).any():
+            times_s.append(from_s + int(np.argmax(filled)) / samples.rate_hz)
+    return min(times_s)
 
 
 def _level_m(gauge: Gauge) -> float:

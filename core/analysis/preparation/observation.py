@@ -19,7 +19,7 @@ from core.hydraulics.timebase import Timebase
 
 @dataclass(frozen=True, eq=False)
 class Observation:
-    """`count` samples at the working rate.
+    """`count` samples at the working rate, which can be lengthened to `most_count`.
 
     `head_m` is each measuring sensor's departure from its steady `level_m`, and starts `history` samples early.
     `fence_m` is the same for the sensors at open ends, from sample 0; `level_m` and `steady` have rows for both. The
@@ -33,6 +33,7 @@ class Observation:
     trial: Trial
     rate_hz: float
     count: int
+    most_count: int
     history: int
     zero: int
     steps: range
@@ -153,6 +154,9 @@ class Observation:
         """Up to `after_s` from the end of the valve's steps."""
         count = fft.next_fast_len(self.steps.stop + math.ceil(after_s * self.rate_hz), real=True)
         return replace(self, count=min(count, self.count))
+
+    def lengthened(self) -> "Observation":
+        return replace(self, count=self.most_count)
 
 
 def _smoothed_power(values: Real) -> Real:
