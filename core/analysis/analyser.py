@@ -97,7 +97,7 @@ def _afresh(
     with bounded_effort(prepared.mesh, len(prepared.observations)):
         reading = best_reading(setup, recordings, prepared, tick)
         result, fit = pooled_result(reading, setup, settings, progress)
-        doubted = _oddities(result) and not exhausted()
+        doubted = _oddities(result) and (reading.typed or not exhausted())
         if doubted and (second := second_reading(setup, recordings, reading, _misfit(result) < POOR_FIT, tick)):
             other, other_fit = pooled_result(second, setup, settings, progress)
             if _oddities(other) < _oddities(result) and _misfit(other) < _NO_WORSE * _misfit(result):
