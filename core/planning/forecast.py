@@ -11,7 +11,7 @@ from core.recordings import Recording
 from core.simulation import Response, Scenario, Street, check_scenario, record, record_separately, solve
 from core.simulation.limits import RANGES
 
-PERIODS = 3  # more than the analysis uses
+PERIODS = 3  # as many as the analysis uses of a line
 DRAWS = 3
 FASTEST_IN_RISER_M_S = 2.5  # more flow than a hydrant passes at this speed is taken to leave by a wider washout
 _START = datetime(2000, 1, 1)

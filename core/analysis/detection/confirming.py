@@ -13,7 +13,7 @@ from core.analysis.settings import Settings
 from core.progress import Tick
 
 _MOST_ADDITIONS = 2
-_FURTHER_SHARE = 1.4  # of the threshold
+FURTHER_SHARE = 1.4  # of the threshold
 _OWN_SHARE = 0.8  # a leak's best place may lie between those that are tested, and beside the highest score
 
 
@@ -77,5 +77,5 @@ def confirm(signatures: Signatures, settings: Settings, tick: Tick) -> Findings:
 
 def _passes(test: LeakTest, row: int, further: bool) -> bool:
     """Whether the detector raises an alarm, and for this place."""
-    share = _FURTHER_SHARE if further else _OWN_SHARE
+    share = FURTHER_SHARE if further else _OWN_SHARE
     return test.detection.leak and bool(test.detection.score[row] > share * test.detection.score_threshold)

@@ -28,7 +28,7 @@ _DRAWN_LENGTH = 0.0004  # of the distance to the nearer end of the pipe
 _AREA_FLOOR = 0.005
 _AREA_AMONG_HOUSES = 1.3
 _FALSE_ECHO_SHARE = 0.5  # the threshold allows for the worst model error, and an interval for the usual
-_DOUBT, _DOUBT_AMONG_HOUSES = 1.5, 2.5  # by which the χ² along the pipe is divided
+_DOUBT, _DOUBT_AMONG_HOUSES = 1.5, 4.0  # by which the χ² along the pipe is divided
 _WEAK_GAIN = 64.0  # the likelihood of a weaker leak is no parabola, and may have further peaks nearly as high
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from core.analysis.detection.confirming import Findings
+from core.analysis.detection.confirming import FURTHER_SHARE, Findings
 from core.analysis.findings.positions import position_of, positions_m
 from core.analysis.inversion.accuracy import blur_s, creeps, echo_share, false_areas_m2, model_error, strength
 from core.analysis.inversion.candidates import MOST_LEAKS, new_scatterers
@@ -75,7 +75,9 @@ def faint_leak(findings: Findings) -> Notice | None:
     if not (findings.leaks and (fit.model.house_waves or creeps(fit.model))) or fit.after_baseline:
         return None
     number, test = max(findings.leaks.items(), key=lambda item: float(item[1].detection.score.max()))
-    if test.detection.score.max() > _CLEAR_OF_CLUTTER * test.detection.score_threshold:
+    # Beside a leak that the fit needs and the test does not believe, it counts as a further one.
+    clear = FURTHER_SHARE if findings.unseen else _CLEAR_OF_CLUTTER
+    if test.detection.score.max() > clear * test.detection.score_threshold:
         return None
     cause = "the echo of house connections" if fit.model.house_waves else "the slow stretching of the plastic wall"
     return Notice(

@@ -30,6 +30,7 @@ _POOLED = 1.2  # the errors of houses and of creep hide in the noise of one test
 _PLASTIC = 1.15  # creep takes energy out of the wave as a leak does, so its errors lie along the signatures too
 _PLASTIC_CREEP = 0.02
 _RINGING_S = 0.05  # about a quarter of a period of the house connections
+_RINGING_REACH_S = 0.07  # from a fixed head: there their ringing makes as large a false leak as the noise does
 _SMEAR = 0.05  # of the round trip, for each unit of creep
 _LEVELS_A_TRIP = 16
 POOR_FIT = 1.1  # the residual over the noise
@@ -99,7 +100,7 @@ def false_areas_m2(signatures: Signatures, tested: int | None = None) -> Real:
     if not fit.model.house_waves:
         return np.asarray(areas_m2)
     errors_m2 = Remainder(fit, tested).matched(*signatures.of(Kind.LEAK))[1] ** -0.5
-    ringing_m2 = errors_m2 * _RINGING_S / signatures.from_fixed_s * math.sqrt(max(misfit(fit), 1))
+    ringing_m2 = errors_m2 * _RINGING_REACH_S / signatures.from_fixed_s * math.sqrt(max(misfit(fit), 1))
     drawn_m2 = _OF_A_DRAW * HOUSE_DRAW_M3_S / leak_flow_m_s(pressure_m)
     return np.asarray(np.sqrt(areas_m2**2 + ringing_m2**2 + drawn_m2**2))
 

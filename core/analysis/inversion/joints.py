@@ -6,10 +6,8 @@ the search then finds a step where the joint really is. The record is matched, b
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from core.analysis.inversion.fit import Fit
 from core.analysis.inversion.model import Key, Kind, Model, Name
@@ -19,7 +17,7 @@ from core.arrays import Real
 _SLOWNESS, _IMPEDANCE, _SHIFT = Key(Name.SLOWNESS), Key(Name.IMPEDANCE), Key(Name.SHIFT)
 _FARTHEST = 0.4  # of a pipe's travel time
 
-Ends = dict[int, tuple[float, float]]  # the travel time from a joint to each span's start and end
+Ends = dict[int, Real]  # the travel time from a joint to each span's start and end
 
 
 def moved_joints(fit: Fit) -> Iterator[Model]:
@@ -39,7 +37,7 @@ def _ends_s(fit: Fit, node: int) -> Ends:
         spans = np.flatnonzero(mesh.link_of == mesh.link_of[beside])
         times_s = np.append(0.0, np.cumsum(spans_s[spans]))
         times_s = sign * (times_s if mesh.spans[beside].start == node else times_s[-1] - times_s)
-        ends_s.update(zip(spans.tolist(), pairwise(times_s.tolist()), strict=True))
+        ends_s.update(zip(spans.tolist(), np.column_stack([times_s[:-1], times_s[1:]]), strict=True))
     return ends_s
 
 
@@ -70,9 +68,11 @@ def _moved(model: Model, old: Ends, step: int) -> Iterator[Model]:
             span = min(shares, key=lambda each: abs(shares[each] - 0.5))
             share = np.clip(shares[span], model.priors[key].low, model.priors[key].high)
             model = model.with_unknowns({key: replace(model.priors[key], mean=share)}).with_values({key: share})
-            model = replace(model, scatterers={**model.scatterers, number: replace(model.scatterers[number], span=span)})
+            model = replace(
+                model, scatterers={**model.scatterers, number: replace(model.scatterers[number], span=span)}
+            )
     yield model
 
 
-def _time_s(ends_s: ArrayLike, shares: ArrayLike) -> Real:
-    return np.asarray(np.interp(shares, (0, 1), ends_s))
+def _time_s(ends_s: Real, shares: Real | float) -> Real:
+    return np.asarray(ends_s[0] + shares * (ends_s[1] - ends_s[0]))

@@ -10,9 +10,10 @@ from core.analysis import Settings, analyse
 from core.pipeline import Section, Sensor, Setup
 from tests.benchmarks.random_pipes_cases import random_pipe
 from tests.benchmarks.random_streets_cases import random_street
-from tests.core.analysis.pipes import INTACT, LEAK, LEAKY, MAIN, assert_found, codes, logged
+from tests.core.analysis.pipes import INTACT, LEAK, LEAKY, MAIN, assert_found, codes, edited, logged
 
 WORN = sim.Street(wear=0.03, hydrant_spacing_m=120, riser_m=2.4)
+WEAK = replace(INTACT, street=WORN, flow_l_s=0.7, periods=3.2)
 WHOLE_ECHO_M2 = 1.7e-3  # a leak in MAIN echoes its area over this
 
 
@@ -58,6 +59,47 @@ def test_a_leak_is_found_beyond_a_throttle_that_damps_the_wave(seed):
     result = analyse(case.drawing, recordings, settings=Settings(pfa=0.01))
     assert [leak.position_m for leak in result.leaks] == pytest.approx([response.leaks[0].position_m], abs=25)
     assert result.features[0].kind == "throttle"
+
+
+@pytest.mark.parametrize("case", [random_street(920181), random_pipe(930183)], ids=["by a throttle", "by the leak"])
+def test_a_joint_that_was_first_timed_by_another_echo_is_put_right(case):
+    recordings, response = case.tested()
+    result = analyse(case.drawing, recordings)
+    (leak,), (true,) = result.leaks, response.leaks
+    assert leak.position_m == pytest.approx(true.position_m, abs=0.005 * case.built.length_m)
+    assert len(result.features) == len(case.scenario.features)
+
+
+def test_a_riser_does_not_pass_for_a_piece_of_a_narrow_main():
+    case = random_street(930105)
+    recordings, response = case.tested()
+    (leak,) = analyse(case.drawing, recordings).leaks
+    assert leak.position_m == pytest.approx(response.leaks[0].position_m, abs=3)
+
+
+def test_a_leak_is_not_put_between_two_likely_places():
+    case = random_street(920031)
+    recordings, response = case.tested()
+    (leak,) = analyse(case.drawing, recordings, settings=Settings(pfa=0.01)).leaks
+    assert leak.position_m == pytest.approx(response.leaks[0].position_m, abs=20)
+
+
+def test_later_round_trips_sharpen_a_weak_test():
+    whole, short = (analyse(MAIN, [logged(each)]) for each in (WEAK, replace(WEAK, periods=2.1)))
+    assert whole.verdict == short.verdict == "no_leak"
+    assert whole.detectable_area_m2 < 0.9 * short.detectable_area_m2
+
+
+@pytest.mark.parametrize("fall_m_s", [0.5, np.nan], ids=["a hydrant is slowly opened", "a gap"])
+def test_later_round_trips_that_are_spoilt_do_no_harm(fall_m_s):
+    def spoil(time_s, values):
+        later = (time_s > 64.8) & (time_s < 66.3)
+        values[later] -= fall_m_s * (time_s[later] - 64.8) ** 2
+
+    spoilt, short = edited(logged(WEAK), spoil), logged(replace(WEAK, periods=2.1))
+    result = analyse(MAIN, [spoilt])
+    assert result.verdict == "no_leak"
+    assert result.detectable_area_m2 < 1.2 * analyse(MAIN, [short]).detectable_area_m2
 
 
 def test_houses_are_not_taken_for_a_worn_wall():
