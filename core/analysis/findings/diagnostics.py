@@ -5,7 +5,6 @@ import numpy as np
 from core.analysis.detection.confirming import Findings
 from core.analysis.inversion.accuracy import misfit, wave_m
 from core.analysis.inversion.fit import Fit
-from core.analysis.inversion.model import Key, Name
 from core.analysis.inversion.prediction import Prediction
 from core.analysis.result import Comparison, Diagnostics
 from core.hydraulics.media import within_front
@@ -36,7 +35,7 @@ def link_speeds_m_s(fit: Fit) -> tuple[float, ...]:
     """A plastic wall's is the speed before any creep."""
     model, speeds = fit.model, []
     for number, (link, speed) in enumerate(zip(model.mesh.links, fit.predictions[-1].state.speeds_m_s, strict=True)):
-        acted = model.values[Key(Name.CREEP, number)] @ within_front(model.creep_times_s[number], model.front_s)
+        acted = model.creep(number) @ within_front(model.creep_times_s[number], model.front_s)
         speeds.append(float(speed / np.sqrt(1 - min(float(acted), 0.8) * creeps(link.section))))
     return tuple(speeds)
 

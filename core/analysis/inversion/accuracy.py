@@ -72,7 +72,7 @@ def echo_share(fit: Fit, number: int) -> float:
 def false_echo(fit: Fit, tested: int | None = None) -> float:
     """The standard deviation of the leak's echo that model error alone can make, beside scatterer `tested`."""
     model = fit.model
-    services = any(prior.shapes for key, prior in model.priors.items() if key.name is Name.CREEP)
+    services = Clutter.SERVICES in model.layout.prior.shapes
     others = [n for n, each in model.scatterers.items() if n != tested and each.kind is not Kind.STEP]
     clutter = math.hypot(
         _OF_WALL * math.hypot(model.size_of(Clutter.ROUGHNESS), model.size_of(Clutter.WEAR)),

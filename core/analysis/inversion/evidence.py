@@ -15,9 +15,10 @@ from core.analysis.inversion.posterior import Posterior
 from core.analysis.preparation.observation import Observation
 from core.arrays import Real
 
-_LEAST_CLUTTER, _LEAST_RINGING = 1e-4, 3e-5  # ringing has a size for each of many frequencies
+# Ringing has a size for each of many frequencies, and no two plastic pipes creep quite alike.
+_LEAST_CLUTTER, _OTHER_LEAST = 1e-4, {Clutter.RINGING: 3e-5, Clutter.PLASTICS: 0.02}
 # Beyond these a change of the wall is a feature, and houses would stand in for a leak.
-_MOST_CLUTTER = {Clutter.ROUGHNESS: 0.1, Clutter.WEAR: 0.1, Clutter.BORES: 0.5}
+_MOST_CLUTTER = {Clutter.ROUGHNESS: 0.1, Clutter.WEAR: 0.1, Clutter.BORES: 0.5, Clutter.PLASTICS: 0.4}
 _MOST_OF_HOUSES = {Clutter.SERVICES: 0.001, Clutter.RINGING: 0.006}
 _NEIGHBOURS = (0.1, 0.4, 1.0, 0.4, 0.1)  # one frequency's ringing has too few unknowns to be sized alone
 _FIRST_BAND = 12.0  # degrees of freedom
@@ -52,7 +53,7 @@ def learnt_clutter(fit: Fit, model: Model, rounds: int) -> Model:
             )
             sizes[kind] = np.clip(
                 model.clutter[kind] * np.clip(np.sqrt(found / expected), 0.3, 3),
-                _LEAST_RINGING if kind is Clutter.RINGING else _LEAST_CLUTTER,
+                _OTHER_LEAST.get(kind, _LEAST_CLUTTER),
                 _MOST_CLUTTER.get(kind) or model.narrowness * _MOST_OF_HOUSES[kind],
             )
         model = model.with_clutter(sizes)

@@ -150,7 +150,8 @@ class _Spectra:
         self._add(key, 1, added * (layer * model.values[key][0] * -0.5 * decay_per_s / (state.s + decay_per_s)))
         softer = shunt / state.compliances[span.link]
         for index, term in enumerate(state.creep_terms[span.link]):
-            self._add(Key(Name.CREEP, span.link), index, softer * term)
+            for key in model.creep_keys[span.link]:
+                self._add(key, index, softer * term)
         for index, term in enumerate(state.ringing_terms):
             self._add(Key(Name.RINGING, span.link), index, softer * term)
 

@@ -27,7 +27,7 @@ class Name(IntEnum):
     FRICTION = auto()  # each link's Darcy-Weisbach factor
     THROUGH_FLOW = auto()  # the friction of a flow through each link that the drawing lacks, per second
     UNSTEADY_FRICTION = auto()  # as a share of Vardy and Brown's; and the logarithm of a factor on its decay
-    CREEP = auto()  # link `item`'s compliance at each retardation time, as a share of the front's
+    CREEP = auto()  # link `item`'s compliance at each retardation time, as a share of the front's: see `creep_keys`
     RINGING = auto()  # the storage of link `item`'s house connections that ring at each frequency, in the same unit
     HOUSES = auto()  # how that storage, and the water that houses draw, vary along span `item`: see `Model.house_waves`
     WALL = auto()  # the cosine coefficients of the logarithm of the impedance along span `item`
@@ -60,6 +60,7 @@ class Clutter(IntEnum):
     ROUGHNESS = auto()  # of the log impedance, from one stick of pipe to the next
     WEAR = auto()  # of the log impedance, over tens of metres
     BORES = auto()  # of the log impedance of whole links
+    PLASTICS = auto()  # of the difference in creep between pipes of one plastic, as a share of its usual creep
     SERVICES = auto()  # of the creep that house connections lend a stiff main
     RINGING = auto()  # of the storage of those that ring at about one frequency
 
@@ -132,6 +133,8 @@ class Layout:
 class Model:
     """Each span is cut into `cells` of equal travel time. Creep is counted from the end of a front of `front_s`.
 
+    A link's creep is the sum of its `creep_keys`: its own, and that of the longest link of the same plastic.
+
     Each row of `house_blends` is a mixture of house connections, by their `ringing_hz`. `house_waves` gives, for each
     span's unknowns of `Name.HOUSES`, a row that counts those mixtures and a row that counts the cosines along the span.
     The number after the last mixture stands for water drawn.
@@ -140,6 +143,7 @@ class Model:
     mesh: Mesh
     cells: tuple[int, ...]
     creep_times_s: tuple[Real, ...]
+    creep_keys: tuple[tuple[Key, ...], ...]
     ringing_hz: Real
     front_s: float
     clutter: Mapping[Clutter, Real]
@@ -153,6 +157,9 @@ class Model:
         """The first unknown of a key, which the model may lack."""
         values = self.values.get(Key(name, item, test))
         return otherwise if values is None else float(values[0])
+
+    def creep(self, link: int) -> Real:
+        return np.asarray(sum(self.values[key] for key in self.creep_keys[link]))
 
     def share(self, number: int) -> float:
         """Where a scatterer is on its span."""

@@ -15,7 +15,13 @@ from core.hydraulics.media import leak_conductance_per_s, leak_flow_m_s
 from core.networks import MATERIALS, Section, creeps, find_material
 
 MOST_SLOWNESS = 0.42  # wave speeds from two thirds of the drawing's to one and a half times it
-_FIRST_CLUTTER = {Clutter.ROUGHNESS: 0.01, Clutter.WEAR: 0.01, Clutter.BORES: 0.02, Clutter.SERVICES: 0.003}
+_FIRST_CLUTTER = {
+    Clutter.ROUGHNESS: 0.01,
+    Clutter.WEAR: 0.01,
+    Clutter.BORES: 0.02,
+    Clutter.PLASTICS: 0.05,
+    Clutter.SERVICES: 0.003,
+}
 _STICK_M = 6.0  # a pipe is laid in sticks of about this length
 _WEAR_M = 60.0  # and wears alike over about this distance
 _SAMPLES_A_CELL = 1.5  # of an echo's delay, so that the profile can match all but the top of the band
@@ -46,16 +52,17 @@ def drawn_model(mesh: Mesh, observation: Observation) -> Model:
         priors[Key(Name.THROUGH_FLOW)] = Prior.of(0, usual, 0)
     if added := range(mesh.first_added, len(mesh.nodes)):
         priors[Key(Name.SHIFT)] = _shifts(mesh, added)
-    times_s = []
+    times_s, keys = [], []
     for number, link in enumerate(mesh.links):
         step = _CREEP_STEP if creeps(link.section) else _SERVICE_STEP * (1 + links // 20)
         count = 1 + math.ceil(math.log(observation.count) / math.log(step))
         times_s.append(np.geomspace(0.5, observation.count / 2, count) / rate_hz)
-        priors[Key(Name.CREEP, number)] = _creep(link.section, count)
+        model_link = _longest_alike(mesh, number)
+        priors[Key(Name.CREEP, number)] = _creep(link.section, count, model_link != number)
+        keys.append(tuple(Key(Name.CREEP, each) for each in sorted({number, model_link})))
     cells, front_s = (1,) * len(mesh.spans), observation.trial.closure.front_s
-    return (
-        Model(mesh, cells, tuple(times_s), np.empty(0), front_s, {}).with_unknowns(priors).with_clutter(_FIRST_CLUTTER)
-    )
+    model = Model(mesh, cells, tuple(times_s), tuple(keys), np.empty(0), front_s, {})
+    return model.with_unknowns(priors).with_clutter(_FIRST_CLUTTER)
 
 
 def with_walls(model: Model, rate_hz: float) -> Model:
@@ -158,11 +165,22 @@ def _shifts(mesh: Mesh, nodes: range) -> Prior:
     return Prior.of(0, _SHIFT * reach_m, low_m, high_m)
 
 
-def _creep(section: Section, count: int) -> Prior:
+def _longest_alike(mesh: Mesh, link: int) -> int:
+    """Of the links that are drawn as the same plastic. With a creep of its own, each could hide a leak in it."""
+    material = find_material(mesh.links[link].section.material)
+    if material is None or not material.creep:
+        return link
+    alike = [number for number, each in enumerate(mesh.links) if find_material(each.section.material) == material]
+    return max(alike, key=lambda number: mesh.links[number].section.length_m)
+
+
+def _creep(section: Section, count: int, difference: bool) -> Prior:
     """A wall's own retardation times fall between those of the model, which then needs slightly negative terms."""
     terms: Real = np.ones(count)
     if not creeps(section):
         return Prior.of(0 * terms, 0, -0.05, 0.5, shapes={Clutter.SERVICES: terms})
     material = find_material(section.material) or MATERIALS["PE"]
     usual = max(sum(share for _, share in material.creep), 0.05)
+    if difference:
+        return Prior.of(0 * terms, 0, -usual, 3.0, shapes={Clutter.PLASTICS: usual**2 * terms})
     return Prior.of(usual / 15 * terms, usual / 3, -usual / 15, 3.0)

@@ -234,7 +234,7 @@ class State:
 
     def _compliance(self, link: int) -> Complex:
         """Y over that of a loss-free pipe with the front's speed."""
-        factor = 1 + self.model.values[Key(Name.CREEP, link)] @ self.creep_terms[link]
+        factor = 1 + self.model.creep(link) @ self.creep_terms[link]
         if (ringing := self.model.values.get(Key(Name.RINGING, link))) is not None:
             factor += ringing @ self.ringing_terms
         factor.real = np.maximum(factor.real, 0.2)
