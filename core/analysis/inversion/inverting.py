@@ -16,9 +16,9 @@ from core.analysis.inversion.evidence import learnt_noise
 from core.analysis.inversion.fit import Fit, Misfit
 from core.analysis.inversion.gauss_newton import minimise
 from core.analysis.inversion.houses import usual_streets, with_house_connections
-from core.analysis.inversion.joints import moved_joints
 from core.analysis.inversion.model import Clutter, Kind, Model
 from core.analysis.inversion.priors import with_growth, with_hydrant_loss, with_test, with_walls
+from core.analysis.inversion.rivals import rivals
 from core.analysis.inversion.scans import best_of
 from core.analysis.inversion.second_start import second_start
 from core.analysis.inversion.secondary import noise_variance
@@ -35,7 +35,7 @@ _LOUD_RINGING = 7e-3
 _LOUD_MISFIT, _FAINT_MISFIT = 7.0, 2.0  # over the noise: without houses, and with a coarse model of them
 _AS_GOOD = 1.05  # a ratio of misfits
 _HEAVY_WEAR = 0.07
-_MOST_JOINTS = 2
+_MOST_RIVALS = 3
 _SHARP = 6e-4  # of the wave: the standard deviation of a leak's echo
 _LONGER, _HOLDS_ON = 1.1, 1.3  # ratios of lengths, and of misfits
 
@@ -51,8 +51,8 @@ def invert(start: Start, observations: Sequence[Observation], progress: Progress
         signatures = min(signatures, other, key=lambda each: each.fit.evidence_cost)
     if houseless := _without_houses(signatures.fit, tick):
         signatures = Signatures(houseless)
-    if rejoined := _rejoined(signatures.fit, tick):
-        signatures = select_features(rejoined, search)
+    if rival := _better_rival(signatures, search):
+        signatures = select_features(rival, search)
     repeats = [each for each in observations[1:] if each.trial.is_baseline == first.trial.is_baseline]
     if repeats:
         tick = partial(progress.report, 0.65, "Pooling the repeats")
@@ -97,9 +97,9 @@ def _without_houses(fit: Fit, tick: Tick) -> Fit | None:
     return other if silent or as_good else None
 
 
-def _rejoined(fit: Fit, tick: Tick) -> Fit | None:
-    """The fit with a joint in the place of one of its steps, if the record is then more probable."""
-    tried = (refit(_weighted(fit.with_model(model)), tick) for model in islice(moved_joints(fit), _MOST_JOINTS))
+def _better_rival(signatures: Signatures, tick: Tick) -> Fit | None:
+    fit = signatures.fit
+    tried = (refit(_weighted(each), tick) for each in islice(rivals(signatures), _MOST_RIVALS))
     return next((each for each in tried if each.evidence_cost < fit.evidence_cost and not much_worse(each, fit)), None)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from core import simulation as sim
-from core.analysis import analyse
+from core.analysis import Settings, analyse
 from core.analysis.preparation.preparing import Recordings, prepare
 from core.messages import InputError
 from core.networks import Node, Place
@@ -116,6 +116,13 @@ def test_the_first_fit_finds_its_valley_though(seed):
     result = analyse(case.drawing, case.tested()[0])
     assert result.verdict == "no_leak"
     assert result.diagnostics.misfit == pytest.approx(1, abs=0.15)
+
+
+def test_a_leak_does_not_hide_in_the_creep_of_one_of_many_plastic_pipes():
+    case = random_network(940021)
+    recordings, response = case.tested()
+    (leak,), (true,) = analyse(case.drawing, recordings, settings=Settings(pfa=0.01)).leaks, response.leaks
+    assert (leak.pipe, leak.position_m) == (true.pipe, pytest.approx(true.position_m, abs=30))
 
 
 def test_more_repeats_than_fit_in_the_memory_are_refused_with_the_number_that_do():

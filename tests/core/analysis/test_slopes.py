@@ -34,8 +34,10 @@ def worn_loop():
     sensors = (*LOOP.sensors, Sensor("along", pipe="RA", position_m=200))
     setup = replace(LOOP, network=replace(LOOP.network, nodes=nodes), sensors=sensors)
     prepared = prepare(setup, Recordings(loggers_files(setup, logger=sim.Logger(100, 20)), (), ()))
+    plastic = [replace(link, section=replace(link.section, material="PVC")) for link in prepared.mesh.links[2:]]
+    mesh = replace(prepared.mesh, links=(*prepared.mesh.links[:2], *plastic))
     (observation,) = prepared.observations
-    model = with_walls(with_test(drawn_model(prepared.mesh, observation), observation, 0), observation.rate_hz)
+    model = with_walls(with_test(drawn_model(mesh, observation), observation, 0), observation.rate_hz)
     model = with_house_connections(model, observation, loud=True)
     for span, (kind, size) in enumerate(SIZES.items()):
         model = with_scatterer(model, Scatterer(kind, span, False), 0.43, size, 20 * size, 0.0)
@@ -60,7 +62,7 @@ def predicted(model, observation, amounts=None):
         (Key(Name.FRICTION), 1, 0.01),
         (Key(Name.UNSTEADY_FRICTION), 0, 0.01),
         (Key(Name.UNSTEADY_FRICTION), 1, 0.01),
-        (Key(Name.CREEP, 1), 2, 0.01),
+        *((Key(Name.CREEP, link), 2, 0.01) for link in (1, 2, 3)),
         (Key(Name.RINGING, 1), 4, 0.01),
         (Key(Name.HOUSES, 2), 3, 0.03),
         (Key(Name.WALL, 0), 0, 0.01),

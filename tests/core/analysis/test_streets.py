@@ -70,6 +70,14 @@ def test_a_joint_that_was_first_timed_by_another_echo_is_put_right(case):
     assert len(result.features) == len(case.scenario.features)
 
 
+def test_a_leak_among_houses_is_not_taken_for_a_throttle_at_its_mirror_image():
+    case = random_street(940043)
+    recordings, response = case.tested()
+    result = analyse(case.drawing, recordings)
+    assert [leak.position_m for leak in result.leaks] == pytest.approx([response.leaks[0].position_m], abs=25)
+    assert result.features == ()
+
+
 def test_a_riser_does_not_pass_for_a_piece_of_a_narrow_main():
     case = random_street(930105)
     recordings, response = case.tested()
