@@ -8,7 +8,7 @@ from itertools import islice
 
 import numpy as np
 
-from core.analysis.inversion.accuracy import POOR_FIT, misfit
+from core.analysis.inversion.accuracy import POOR_FIT, misfit, model_error
 from core.analysis.inversion.baseline import with_leftover, with_repairs
 from core.analysis.inversion.candidates import new_scatterers
 from core.analysis.inversion.effort import exhausted
@@ -20,7 +20,7 @@ from core.analysis.inversion.model import Clutter, Kind, Model
 from core.analysis.inversion.priors import with_growth, with_hydrant_loss, with_test, with_walls
 from core.analysis.inversion.rivals import rivals
 from core.analysis.inversion.scans import best_of
-from core.analysis.inversion.second_start import second_start
+from core.analysis.inversion.second_start import hose_start, second_start
 from core.analysis.inversion.secondary import noise_variance
 from core.analysis.inversion.selection import much_worse, refit, select_features
 from core.analysis.inversion.signatures import Remainder, Signatures
@@ -35,6 +35,7 @@ _LOUD_RINGING = 7e-3
 _LOUD_MISFIT, _FAINT_MISFIT = 7.0, 2.0  # over the noise: without houses, and with a coarse model of them
 _AS_GOOD = 1.05  # a ratio of misfits
 _HEAVY_WEAR = 0.07
+_HOSE_ERROR = 0.01  # of the wave
 _MOST_RIVALS = 3
 _SHARP = 6e-4  # of the wave: the standard deviation of a leak's echo
 _LONGER, _HOLDS_ON = 1.1, 1.3  # ratios of lengths, and of misfits
@@ -49,6 +50,10 @@ def invert(start: Start, observations: Sequence[Observation], progress: Progress
     if not exhausted() and _may_mimic(signatures.fit) and (second := second_start(start.smooth.model, first, search)):
         other = select_features(_with_clutter(second, first, search), search)
         signatures = min(signatures, other, key=lambda each: each.fit.evidence_cost)
+    if hosed := hose_start(signatures.fit, first, search):
+        # A hose is the likelier cause, even where a free wall matches its ringing more closely.
+        other = select_features(_with_clutter(hosed, first, search), search)
+        signatures = other if model_error(other.fit) < max(model_error(signatures.fit), _HOSE_ERROR) else signatures
     if houseless := _without_houses(signatures.fit, tick):
         signatures = Signatures(houseless)
     if rival := _better_rival(signatures, search):

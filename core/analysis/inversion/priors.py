@@ -28,6 +28,7 @@ _SAMPLES_A_CELL = 1.5  # of an echo's delay, so that the profile can match all b
 _CREEP_STEP = 2.8  # from one retardation time to the next: any wall's creep is then a sum of the model's terms
 _SERVICE_STEP = 5.0  # the same for house connections, whose creep is small
 _HYDRANT_LOSS_S2_M5 = 6000.0  # three velocity heads in an 80 mm riser
+_HOSE_IMPEDANCE_S_M2 = 12_000.0  # 65 mm at 400 m/s
 _SHIFT = 0.01  # of the way to the farthest point: how well a place along a pipe is known
 _MOST_SHIFT = 0.07
 # How much a feature's size may seem to change between tests: a leak's with the logger's gain, air with pressure.
@@ -100,7 +101,11 @@ def with_test(model: Model, observation: Observation, test: int, after_baseline:
         # 2.4 m of 80 mm pipe has an inertance of 50 s²/m², and 2 m of 65 mm hose a storage of 4e-7 m². Wider priors
         # would let the riser pass for a piece of a narrow main, and move every place along it.
         least = np.array([1e-3 * impedance * sample_s, 1e-6 * sample_s / impedance, 0])
-        priors[Key(Name.RISER, 0, test)] = Prior.of(least, [80, 3e-7, 0.01 * impedance], least)
+        prior = Prior.of(least, [80, 3e-7, 0.01 * impedance], least)
+        first = model.priors.get(Key(Name.RISER, 0, 0), prior)
+        if first.mean[0] > first.low[0]:  # a long hose was found
+            prior = replace(prior, mean=first.mean, spread=np.append(first.spread[:2], prior.spread[2]))
+        priors[Key(Name.RISER, 0, test)] = prior
     for row, gauge in list(enumerate(gauges))[1:]:
         priors[Key(Name.LOGGER, row, test)] = (
             Prior.of([1, 0, 0, 0, 0, 0], [0.02, 10, 0.1, 0.1, 0.1, 0.1], [0.8, -80, *[-1] * 4], [1.25, 80, *[1] * 4])
@@ -116,6 +121,14 @@ def with_hydrant_loss(model: Model, observation: Observation, test: int) -> Mode
         return model
     resistance = _HYDRANT_LOSS_S2_M5 * observation.trial.closure.height / valve_impedance_s_m2(model.mesh)
     return model.with_unknowns({key: replace(prior, spread=np.hypot(prior.spread, [0, 0, resistance]))})
+
+
+def with_long_hose(model: Model, travel_s: float) -> Model:
+    """The model with a hose of about this travel time as the first test's riser."""
+    prior = model.priors[key := Key(Name.RISER, 0, 0)]
+    hose = travel_s * np.array([_HOSE_IMPEDANCE_S_M2, 1 / _HOSE_IMPEDANCE_S_M2, 0])
+    prior = replace(prior, mean=prior.mean + hose, spread=np.hypot(prior.spread, hose / 2))
+    return model.with_unknowns({key: prior}).with_values({key: prior.mean})
 
 
 def with_scatterer(

@@ -2,6 +2,7 @@
 
 A free wall learns to mimic such a feature, hides it from the search, and does not unlearn that step by step. So it is
 looked for with uniform walls and in the first round trip, before its echoes have mixed with the reservoir's.
+A long hose, which the usual priors leave no room for, gets a start of its own.
 """
 
 import numpy as np
@@ -9,16 +10,18 @@ import numpy as np
 from core.analysis.inversion.candidates import Candidate, best_places
 from core.analysis.inversion.fit import Fit
 from core.analysis.inversion.gauss_newton import minimise
-from core.analysis.inversion.model import Kind, Model
-from core.analysis.inversion.priors import with_walls
+from core.analysis.inversion.model import Key, Kind, Model, Name
+from core.analysis.inversion.priors import drawn_model, with_long_hose, with_test, with_walls
+from core.analysis.inversion.scans import parted
 from core.analysis.inversion.signatures import Signatures
-from core.analysis.inversion.start import Start, first_fit, joukowsky_change_m3_s, view
+from core.analysis.inversion.start import Start, first_fit, joukowsky_change_m3_s, start_from, view
 from core.analysis.preparation.observation import Observation
 from core.progress import Tick
 
 _FIRST_TRIP, _MEMORY = 0.9, 0.7
 _LENGTHS = 14  # of branches that are tried
 _LOUD = {Kind.POCKET: 0.04, Kind.STEP: 0.12}  # of the wave
+_LONGEST_HOSE_S, _HOSE_STEP = 0.05, 0.5  # 20 m; and the logarithm of its impedance over the main's
 _EXPLAINED = 0.33  # of what a uniform main leaves of the first round trip
 
 
@@ -34,6 +37,18 @@ def second_start(smooth: Model, observation: Observation, tick: Tick) -> Start |
         fit = minimise(_early(model, observation, trips), tick, 5, enough=1.0)
         model = fit.model
     return Start(fit, fit)
+
+
+def hose_start(fit: Fit, observation: Observation, tick: Tick) -> Start | None:
+    """Where a loud step just before the valve may be standing in for a long hose."""
+    model, mesh = fit.model, fit.model.mesh
+    for number, each in model.scatterers.items() if Key(Name.RISER, 0, 0) in model.priors else ():
+        span = mesh.spans[each.span]
+        time_s = float(np.interp(model.share(number), (0, 1), mesh.travel_s[[span.start, span.end]]))
+        if each.kind is Kind.STEP and time_s < _LONGEST_HOSE_S and model.value(Name.SIZE, number) < -_HOSE_STEP:
+            drawn = with_long_hose(parted(with_test(drawn_model(mesh, observation), observation, 0)), time_s)
+            return start_from(first_fit(drawn, observation, tick), observation, tick)
+    return None
 
 
 def _early(model: Model, observation: Observation, trips: float) -> Fit:
