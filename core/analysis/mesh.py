@@ -11,6 +11,7 @@ import numpy as np
 from scipy.sparse import csgraph
 
 from core.arrays import Index, Mask, Real
+from core.constants import GRAVITY_M_S2
 from core.hydraulics.media import USUAL_FRICTION_FACTOR, loss_coefficient_s2_m5
 from core.hydraulics.steady import outflow_shares, steady_flows_m3_s
 from core.networks import Link, Network, Node, Place, first_wave_speed_m_s
@@ -94,6 +95,11 @@ class Mesh:
     def storages_s2(self) -> Real:
         """A/a² of each link: g times it is the water that a metre of pipe takes in for a metre of head."""
         return np.asarray([link.section.area_m2 for link in self.links] / self.speeds_m_s**2)
+
+    @cached_property
+    def storages_m2(self) -> Real:
+        """The water that each link takes in for a metre of head."""
+        return np.asarray(GRAVITY_M_S2 * self.storages_s2 * [link.section.length_m for link in self.links])
 
     @cached_property
     def spans_s(self) -> Real:

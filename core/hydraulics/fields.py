@@ -83,6 +83,18 @@ class Reciprocity:
         """The slope for a shunt admittance at a point: −h·h′."""
         return -self.head[rows] * self.sensor_head[rows]
 
+    def shunt_in_halves(self, ends: Index) -> Single:
+        """The same in the middle of each half of the equal cells between the points `ends`, as if they held no lump."""
+        reach, rows = self._reach, ends[:-1]
+        turns = np.outer([0.25, 0.75], reach.propagation / len(rows))[:, None]
+        cosh, sinh = np.cosh(turns).astype(np.complex64), (np.sinh(turns) * reach.impedance).astype(np.complex64)
+        profile = reach.profile[rows, None, None].astype(np.float32)
+        head, sensor_head = (
+            cosh * head[rows, None] - sinh * (profile * flow[rows])[:, None]
+            for head, flow in ((self.head, self.flow), (self.sensor_head, self.sensor_flow))
+        )
+        return np.asarray(-head * sensor_head).reshape(2 * len(rows), *sensor_head.shape[2:])
+
     def series(self, rows: Index | int) -> Single:
         """The slope for a series impedance at a point: q·q′."""
         return self.flow[rows] * self.sensor_flow[rows]
@@ -102,9 +114,9 @@ class Reciprocity:
         )
         return np.asarray(middle * (sensor_head[:-1] + sensor_head[1:]))
 
-    def stretching(self, segment: int) -> Complex:
+    def stretching(self, segment: Index | int) -> Complex:
         """The slope for a segment's share of the travel time: −μL·(h·h′/Z − Z·q·q′), the same all along it."""
-        impedance = self._reach.impedance * self._reach.profile[segment]
+        impedance = self._reach.impedance * self._reach.profile[segment, None, None]
         return np.asarray(
             self._reach.propagation * (self.shunt(segment) / impedance + self.series(segment) * impedance)
         )

@@ -16,6 +16,8 @@ USUAL_FRICTION_FACTOR = 0.02
 _HOUSE_LOSS_ANGLE = 0.08  # of PE
 _HOUSE_FRICTION = 0.03  # in a bore of 25 mm, at 5 Hz
 _HOUSE_SPREAD = (0.96, 1.0, 1.04)  # of the frequencies in one class
+_HOUSE_HZ = 7.0
+USUAL_HOUSE_LOSSES = (0.06, -0.02, _HOUSE_FRICTION)
 _LEAST_TURBULENT_REYNOLDS = 2000.0
 
 
@@ -52,6 +54,30 @@ def house_terms(frequencies_hz: Real, s: Complex) -> Complex:
     x = np.multiply.outer(1 / (2 * np.pi * np.outer(_HOUSE_SPREAD, frequencies_hz)), s)
     compliance = x ** (-2 / np.pi * _HOUSE_LOSS_ANGLE)
     return np.asarray(np.mean(compliance / (1 + x**2 * compliance * (1 + _HOUSE_FRICTION / root(x))), axis=0))
+
+
+class SidePipes:
+    """Single side pipes, with these travel times and with a small conductance at the end: (pipes, frequencies).
+
+    `losses` are their plastic's loss angle at 7 Hz, how that changes with the logarithm of the frequency, and their
+    friction. `factors` are what each takes in for a unit head, over its gA/a: √(J/I)·tanh(sτ·√(JI) + draw).
+    """
+
+    def __init__(self, times_s: Real, draws: Real, losses: Real, s: Complex) -> None:
+        log_s, layer = np.log(s / (2 * np.pi * _HOUSE_HZ)), 1 / root(s / (2 * np.pi * _HOUSE_HZ))
+        inertia = 1 + losses[2] * layer
+        self._log_slopes = np.array([-log_s / np.pi, -(log_s**2) / (2 * np.pi), layer / inertia / 2])  # of √J and √I
+        softening, inertia = np.exp(losses[:2] @ self._log_slopes[:2]), root(inertia)
+        self._ratio, self._phases = softening / inertia, np.outer(times_s, s * softening * inertia)
+        self._tanh = 2 / (1 + np.exp(-2 * (self._phases + draws[:, None]))) - 1
+        self.factors: Complex = self._ratio * self._tanh
+
+    def slopes(self) -> tuple[Complex, Complex, Complex]:
+        """Of `factors`: for the logarithm of the time, for the draw, and for each of the losses."""
+        per_draw = self._ratio * (1 - self._tanh**2)
+        per_time = per_draw * self._phases
+        signs = np.array([1, 1, -1])[:, None, None]
+        return per_time, per_draw, (per_time + signs * self.factors) * self._log_slopes[:, None]
 
 
 def within_front(times_s: Real, front_s: float) -> Real:

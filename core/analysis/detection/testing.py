@@ -68,8 +68,8 @@ class Tester:
         norms, echo_per_m2 = np.linalg.norm(steering, axis=1) + 1e-300, signatures.echo_per_size(Kind.LEAK)
         floor = false_areas_m2(signatures, leak) * echo_per_m2
         # A leak that was there would free the unknowns that now lie at a bound, and be harder to see for it.
-        free = Remainder(fit, leak, hold=False).matched(*signatures.of(Kind.LEAK))[1] if len(fit.pressed) else norms**2
-        errors = np.hypot(echo_per_m2 / np.sqrt(free), floor)
+        free_m2 = signatures.area_errors_m2(leak, hold=False) if len(fit.pressed) else 1 / norms
+        errors = np.hypot(echo_per_m2 * free_m2, floor)
         seen, freed = _seen(signatures, errors), errors / np.hypot(echo_per_m2 / norms, floor)
         axes, kept = _principal_axes((steering[seen] / norms[seen, None]).view(complex))
         method, reason, dimension = self._choose(kept)

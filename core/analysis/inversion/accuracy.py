@@ -8,7 +8,7 @@ from scipy.ndimage import uniform_filter1d
 from core.analysis.inversion.fit import Fit
 from core.analysis.inversion.houses import HOUSE_DRAW_M3_S
 from core.analysis.inversion.model import Clutter, Key, Kind, Model, Name
-from core.analysis.inversion.signatures import Remainder, Signatures
+from core.analysis.inversion.signatures import Signatures
 from core.arrays import Real
 from core.hydraulics.media import leak_flow_m_s
 
@@ -99,7 +99,7 @@ def false_areas_m2(signatures: Signatures, tested: int | None = None) -> Real:
     areas_m2 = false_echo(fit, tested) * (1 + _BESIDE_A_FIXED_HEAD * nearness) / signatures.echo_per_size(Kind.LEAK)
     if not fit.model.house_waves:
         return np.asarray(areas_m2)
-    errors_m2 = Remainder(fit, tested).matched(*signatures.of(Kind.LEAK))[1] ** -0.5
+    errors_m2 = signatures.area_errors_m2(tested)
     ringing_m2 = errors_m2 * _RINGING_REACH_S / signatures.from_fixed_s * math.sqrt(max(misfit(fit), 1))
     drawn_m2 = _OF_A_DRAW * HOUSE_DRAW_M3_S / leak_flow_m_s(pressure_m)
     return np.asarray(np.sqrt(areas_m2**2 + ringing_m2**2 + drawn_m2**2))

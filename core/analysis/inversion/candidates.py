@@ -104,6 +104,8 @@ def best_change(signatures: Signatures, tried: set[tuple[Kind, int, int]]) -> Fi
         )
     if (quarter_s := _ringing_quarter_s(fit)) is not None:
         changes += _changes(signatures, {None: remainders[None]}, [(Kind.POCKET, quarter_s)], _MASKED)
+    if fit.model.house_waves and fit.model.mesh.is_line:  # a faint pocket is one of the connections, sought later
+        changes = [each for each in changes if each[1].kind is not Kind.POCKET or each[1].echo > _FAINTEST]
     floor = false_echo(fit)
     # A leak must stand out of the model's error too. Where one does, the other kinds are its rivals at any size.
     at_stake = any(c.kind is Kind.LEAK and old is None and _stands_out(c, floor) for _, c, old in changes)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from core.analysis.mesh import Mesh
 
-_FOR_A_LINE, _FOR_A_NETWORK = 7e7, 1.5e8
+_FOR_A_LINE, _FOR_A_NETWORK = 9e7, 1.5e8
 _USUAL_LINKS, _USUAL_TESTS = 12, 3  # a larger test gets more in proportion
 
 

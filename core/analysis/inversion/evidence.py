@@ -12,6 +12,7 @@ from scipy.ndimage import convolve1d
 from core.analysis.inversion.fit import Fit, Misfit
 from core.analysis.inversion.model import Clutter, Model
 from core.analysis.inversion.posterior import Posterior
+from core.analysis.inversion.secondary import noise_variance
 from core.analysis.preparation.observation import Observation
 from core.arrays import Real
 
@@ -95,6 +96,13 @@ def learnt_noise(fit: Fit, leverage: list[Real] | None = None) -> list[Misfit]:
         shared = np.minimum(own, np.median(repeats, axis=0)) if repeats else 0.0
         found.append(replace(misfit, excess=observation.by_element(own + len(repeats) * shared)))
     return found
+
+
+def weighted(fit: Fit) -> Fit:
+    """With first weights, by the noise and the residual."""
+    pairs = zip(fit.misfits, fit.predictions, strict=True)
+    fit = Fit(fit.model, [replace(each, noise=noise_variance(prediction)) for each, prediction in pairs], like=fit)
+    return Fit(fit.model, learnt_noise(fit), like=fit).with_model(fit.model)
 
 
 def _on_bins_of(observation: Observation, other: Observation, values: Real) -> Real:

@@ -12,13 +12,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.analysis.inversion.model import Clutter, Key, Model, Name, Prior
+from core.analysis.inversion.model import Clutter, Connection, Key, Model, Name, Prior
 from core.analysis.preparation.observation import Observation
 from core.analysis.preparation.resampling import BAND
 from core.arrays import Index, Real
 from core.constants import GRAVITY_M_S2
+from core.hydraulics.media import USUAL_HOUSE_LOSSES
 
 HOUSE_DRAW_M3_S = 7e-5  # a running tap, or a cistern that fills
+USUAL_ADMITTANCE_M2_S = 1.4e-5  # gA/a of 26 mm of PE
+# The spread, bounds and stride of each unknown of `Connection`. A place's stride is in the connection's travel time.
+_OF_A_CONNECTION = (
+    (0.0, USUAL_ADMITTANCE_M2_S / 2, 0.5, 0.02),
+    (1e-4, 1e-7, -6.0, -0.03),
+    (1 - 1e-4, 2e-4, -2.0, 0.3),
+    (0.4, 1e-5, 0.08, 0.1),
+)
 _DRAWS_A_M = 0.002
 _DRAW_HZ = 2.0  # how finely they are placed
 _FIRST_RINGING, _USUAL_RINGING = 0.002, 0.003
@@ -91,6 +100,29 @@ def with_house_connections(model: Model, observation: Observation, loud: bool) -
         waves[number] = np.hstack([[terms, cosines], [np.full(draws, len(members)), np.arange(draws)]])
     blends = members / members.sum(axis=1, keepdims=True)
     return replace(model, house_waves=waves, house_blends=blends).with_unknowns(priors)
+
+
+def with_connections(model: Model, span: int, rows: Real) -> Model:
+    """The model with these single connections, each a row of `Connection`, on a span that has none."""
+    spread, low, high, stride = (np.tile(each, (len(rows), 1)) for each in _OF_A_CONNECTION)
+    mean = rows.copy()
+    mean[:, Connection.ADMITTANCE], mean[:, Connection.DRAW] = USUAL_ADMITTANCE_M2_S, 0
+    # Any of them may stand for any house, so each is known beforehand to about their spacing.
+    spread[:, Connection.SHARE] = min(1 / len(rows), 0.4)
+    stride[:, Connection.SHARE] *= np.exp(rows[:, Connection.LOG_TIME]) / model.mesh.spans_s[span]
+    key, losses = Key(Name.CONNECTIONS, span), Prior.of(USUAL_HOUSE_LOSSES, [0.03, 0.02, 0.01], [0, -0.1, 0], 0.3)
+    priors = {
+        key: Prior.of(*(each.ravel() for each in (mean, spread, low, high, stride))),
+        Key(Name.HOUSE_LOSSES): losses,
+    }
+    return model.with_unknowns(priors).with_values({key: np.clip(rows, low, high).ravel()})
+
+
+def draw_rows(model: Model) -> Index:
+    """Where the unknowns for the water that houses draw stand in the model's vector."""
+    parts, draw = model.layout.parts, len(model.house_blends)
+    pairs = model.house_waves.items()
+    return np.concatenate([parts[Key(Name.HOUSES, n)].start + np.flatnonzero(waves[0] == draw) for n, waves in pairs])
 
 
 def _groups(ringing_hz: Real, size: int) -> Real:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 from itertools import islice
 
@@ -12,18 +11,18 @@ from core.analysis.inversion.accuracy import POOR_FIT, misfit, model_error
 from core.analysis.inversion.baseline import with_leftover, with_repairs
 from core.analysis.inversion.candidates import new_scatterers
 from core.analysis.inversion.effort import exhausted
-from core.analysis.inversion.evidence import learnt_noise
+from core.analysis.inversion.evidence import weighted
 from core.analysis.inversion.fit import Fit, Misfit
 from core.analysis.inversion.gauss_newton import minimise
 from core.analysis.inversion.houses import usual_streets, with_house_connections
-from core.analysis.inversion.model import Clutter, Kind, Model
+from core.analysis.inversion.model import Clutter, Model
 from core.analysis.inversion.priors import with_growth, with_hydrant_loss, with_test, with_walls
 from core.analysis.inversion.rivals import rivals
 from core.analysis.inversion.scans import best_of
 from core.analysis.inversion.second_start import hose_start, second_start
-from core.analysis.inversion.secondary import noise_variance
 from core.analysis.inversion.selection import much_worse, refit, select_features
-from core.analysis.inversion.signatures import Remainder, Signatures
+from core.analysis.inversion.signatures import Signatures
+from core.analysis.inversion.single_houses import with_single_houses
 from core.analysis.inversion.sources import Bends
 from core.analysis.inversion.start import Start, further_test
 from core.analysis.preparation.observation import Observation
@@ -50,14 +49,15 @@ def invert(start: Start, observations: Sequence[Observation], progress: Progress
     if not exhausted() and _may_mimic(signatures.fit) and (second := second_start(start.smooth.model, first, search)):
         other = select_features(_with_clutter(second, first, search), search)
         signatures = min(signatures, other, key=lambda each: each.fit.evidence_cost)
-    if hosed := hose_start(signatures.fit, first, search):
+    if not exhausted() and (hosed := hose_start(signatures.fit, first, search)):
         # A hose is the likelier cause, even where a free wall matches its ringing more closely.
         other = select_features(_with_clutter(hosed, first, search), search)
         signatures = other if model_error(other.fit) < max(model_error(signatures.fit), _HOSE_ERROR) else signatures
     if houseless := _without_houses(signatures.fit, tick):
         signatures = Signatures(houseless)
-    if rival := _better_rival(signatures, search):
+    if not exhausted() and (rival := _better_rival(signatures, search)):
         signatures = select_features(rival, search)
+    signatures = with_single_houses(signatures, partial(progress.report, 0.6, "Finding the house connections"))
     repeats = [each for each in observations[1:] if each.trial.is_baseline == first.trial.is_baseline]
     if repeats:
         tick = partial(progress.report, 0.65, "Pooling the repeats")
@@ -72,7 +72,7 @@ def _with_clutter(start: Start, observation: Observation, tick: Tick) -> Fit:
     """The fit with walls and, where the record rings, with house connections."""
     first_misfit = _first_misfit(observation, start.fronts.predictions[0].next_change_m3_s)
     walled = with_hydrant_loss(with_walls(start.fronts.model, observation.rate_hz), observation, 0)
-    fit = minimise(_weighted(Fit(walled, [first_misfit])), tick, _FIRST_STEPS, 1.0, learn=True)
+    fit = minimise(weighted(Fit(walled, [first_misfit])), tick, _FIRST_STEPS, 1.0, learn=True)
     if not _rings(fit):
         fit = refit(fit, tick)
         if not _rings(fit):
@@ -85,7 +85,7 @@ def _with_clutter(start: Start, observation: Observation, tick: Tick) -> Fit:
     # Houses hold slow waves back more than quick ones, and a wall fitted without them has learnt to mimic that.
     served = with_house_connections(with_walls(start.smooth.model, observation.rate_hz), observation, loud=True)
     usual, *others = usual_streets(with_hydrant_loss(served, observation, 0))
-    guess = _weighted(best_of(_weighted(Fit(usual, [first_misfit])), others, tick))
+    guess = weighted(best_of(weighted(Fit(usual, [first_misfit])), others, tick))
     other = refit(minimise(guess, tick, _FIRST_STEPS, 1.0), tick)
     if other.evidence_cost < fit.evidence_cost:
         return other
@@ -104,7 +104,7 @@ def _without_houses(fit: Fit, tick: Tick) -> Fit | None:
 
 def _better_rival(signatures: Signatures, tick: Tick) -> Fit | None:
     fit = signatures.fit
-    tried = (refit(_weighted(each), tick) for each in islice(rivals(signatures), _MOST_RIVALS))
+    tried = (refit(weighted(each), tick) for each in islice(rivals(signatures), _MOST_RIVALS))
     return next((each for each in tried if each.evidence_cost < fit.evidence_cost and not much_worse(each, fit)), None)
 
 
@@ -113,11 +113,10 @@ def _sharpened(signatures: Signatures, tick: Tick) -> Signatures:
     fit = signatures.fit
     if exhausted() or all(each.most_count < _LONGER * each.count for each in fit.observations):
         return signatures
-    errors = signatures.echo_per_size(Kind.LEAK) / np.sqrt(Remainder(fit).matched(*signatures.of(Kind.LEAK))[1])
-    if np.median(errors) < _SHARP:
+    if signatures.usual_error < _SHARP:
         return signatures
     misfits = [_first_misfit(each.observation.lengthened(), each.next_change_m3_s) for each in fit.predictions]
-    longer = refit(_weighted(Fit(fit.model, misfits)), tick)
+    longer = refit(weighted(Fit(fit.model, misfits)), tick)
     return select_features(longer, tick) if misfit(longer) < _HOLDS_ON * max(misfit(fit), 1) else signatures
 
 
@@ -138,13 +137,6 @@ def _first_misfit(observation: Observation, change_m3_s: float) -> Misfit:
     return Misfit(observation, change_m3_s, np.ones_like(observation.data), np.zeros_like(observation.data), Bends())
 
 
-def _weighted(fit: Fit) -> Fit:
-    """With first weights, by the noise and the residual."""
-    pairs = zip(fit.misfits, fit.predictions, strict=True)
-    fit = Fit(fit.model, [replace(each, noise=noise_variance(prediction)) for each, prediction in pairs], like=fit)
-    return Fit(fit.model, learnt_noise(fit), like=fit).with_model(fit.model)
-
-
 def _joined(fit: Fit, observations: Sequence[Observation], tick: Tick) -> Fit:
     model, misfits = fit.model, list(fit.misfits)
     for observation in observations:
@@ -153,7 +145,7 @@ def _joined(fit: Fit, observations: Sequence[Observation], tick: Tick) -> Fit:
         model, change_m3_s = further_test(model, observation, len(misfits), tick)
         model = with_hydrant_loss(model, observation, len(misfits))
         misfits.append(_first_misfit(observation, change_m3_s))
-    return _weighted(Fit(model, misfits))
+    return weighted(Fit(model, misfits))
 
 
 def _after_baseline(baseline: Fit, observations: Sequence[Observation], tick: Tick) -> Fit:
@@ -165,5 +157,5 @@ def _after_baseline(baseline: Fit, observations: Sequence[Observation], tick: Ti
             _first_misfit(with_leftover(baseline.predictions[0], prediction), prediction.next_change_m3_s)
             for prediction in fit.predictions[len(baseline.misfits) :]
         ]
-        fit = _weighted(Fit(fit.model.with_values(baseline.model.values), [*baseline.misfits, *tests]))
+        fit = weighted(Fit(fit.model.with_values(baseline.model.values), [*baseline.misfits, *tests]))
     return with_repairs(refit(fit, tick), tick)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from core.analysis.inversion.effort import spend
-from core.analysis.inversion.model import Key, Kind, Name
+from core.analysis.inversion.model import Connection, Key, Kind, Name
 from core.analysis.inversion.prediction import Prediction
 from core.analysis.inversion.sources import strength
 from core.analysis.inversion.state import Lump, cosines, drawn_past, is_shunt
@@ -33,6 +33,11 @@ def jacobian_of(prediction: Prediction) -> Jacobian:
             blocks.append((np.arange(part.start, part.stop), by_cosine))
         if (part := model.layout.parts.get(Key(Name.HOUSES, span))) is not None:
             blocks.append((np.arange(part.start, part.stop), observation.modelled(_house_slopes(prediction, span))))
+    for span in prediction.state.side_pipes:
+        if (part := model.layout.parts.get(Key(Name.CONNECTIONS, span))) is not None:
+            blocks.append(
+                (np.arange(part.start, part.stop), observation.modelled(_connection_slopes(prediction, span)))
+            )
     rows = np.sort(np.concatenate([some for some, _ in blocks]))
     slopes = np.empty((len(rows) + len(prediction.basis), len(observation.data)))
     for some, block in blocks:
@@ -59,6 +64,28 @@ def _house_slopes(prediction: Prediction, span: int) -> Complex:
     return np.asarray(
         by_wave.reshape(-1, *by_cell.shape[1:])[waves] * state.house_terms.astype(np.complex64)[terms, None]
     )
+
+
+def storage_slope(prediction: Prediction, span: int) -> Complex:
+    """For a m² of storage that is spread evenly along the span's link."""
+    state, mesh = prediction.state, prediction.state.model.mesh
+    link = mesh.link_of[span]
+    softer = sum(prediction.fields[each].whole[1] for each in np.flatnonzero(mesh.link_of == link))
+    return np.asarray(softer / (state.compliances[link] * mesh.storages_m2[link]))
+
+
+def _connection_slopes(prediction: Prediction, span: int) -> Complex:
+    state, field = prediction.state, prediction.fields[span]
+    at, pipes = state.connection_segments[span], state.side_pipes[span]
+    sizes = state.model.connections(span)[:, Connection.ADMITTANCE, None, None]
+    shunts, (per_time, per_draw, _) = field.shunt(at), pipes.slopes()
+    held = state.model.connection_storages_m2(span)[:, None, None] * storage_slope(prediction, span)
+    slopes = np.empty((len(at), len(Connection), *shunts.shape[1:]), dtype=np.complex64)
+    slopes[:, Connection.SHARE] = field.stretching(at - 1) - field.stretching(at + 1)
+    slopes[:, Connection.ADMITTANCE] = shunts * pipes.factors[:, None] - held / sizes
+    slopes[:, Connection.LOG_TIME] = shunts * sizes * per_time[:, None] - held
+    slopes[:, Connection.DRAW] = shunts * sizes * per_draw[:, None]
+    return np.asarray(slopes.reshape(-1, *shunts.shape[1:]))
 
 
 def feeding_slopes(prediction: Prediction, span: int, shares: Real) -> Complex:
@@ -150,10 +177,16 @@ class _Spectra:
         self._add(key, 1, added * (layer * model.values[key][0] * -0.5 * decay_per_s / (state.s + decay_per_s)))
         softer = shunt / state.compliances[span.link]
         for index, term in enumerate(state.creep_terms[span.link]):
+            slope = softer * term
             for key in model.creep_keys[span.link]:
-                self._add(key, index, softer * term)
+                self._add(key, index, slope)
         for index, term in enumerate(state.ringing_terms):
             self._add(Key(Name.RINGING, span.link), index, softer * term)
+        if (pipes := state.side_pipes.get(number)) is not None:
+            shunts = self._prediction.fields[number].shunt(state.connection_segments[number])
+            shunts = shunts * model.connections(number)[:, Connection.ADMITTANCE, None, None]
+            for index, per_loss in enumerate(pipes.slopes()[2]):
+                self._add(Key(Name.HOUSE_LOSSES), index, (shunts * per_loss[:, None]).sum(axis=0))
 
     def _lump(self, lump: Lump) -> None:
         state, field, at = self._state, self._prediction.fields[lump.span], lump.segment

@@ -30,6 +30,8 @@ class Name(IntEnum):
     CREEP = auto()  # link `item`'s compliance at each retardation time, as a share of the front's: see `creep_keys`
     RINGING = auto()  # the storage of link `item`'s house connections that ring at each frequency, in the same unit
     HOUSES = auto()  # how that storage, and the water that houses draw, vary along span `item`: see `Model.house_waves`
+    CONNECTIONS = auto()  # span `item`'s single house connections, each a row of `Connection`
+    HOUSE_LOSSES = auto()  # what those share: see `media.SidePipes`
     WALL = auto()  # the cosine coefficients of the logarithm of the impedance along span `item`
     SHIFT = auto()  # how far each sensor or valve that stands along a pipe is from its drawn place, in metres
     # Of feature `item`
@@ -44,6 +46,15 @@ class Name(IntEnum):
     DEMAND = auto()  # the effective area through which customers draw at each node that has a demand
     RISER = auto()  # inertance, storage and resistance between the main and the valve with its logger
     LOGGER = auto()  # gauge `item`'s gain and delay in samples, and how its filter differs from the first gauge's
+
+
+class Connection(IntEnum):
+    """The unknowns of one house connection."""
+
+    SHARE = 0  # of its span's travel time
+    ADMITTANCE = 1  # gA/a, m²/s
+    LOG_TIME = 2  # the logarithm of the seconds that a wave takes to its end
+    DRAW = 3  # the conductance of its end, as a share of its admittance
 
 
 class Key(NamedTuple):
@@ -161,6 +172,13 @@ class Model:
     def creep(self, link: int) -> Real:
         return np.asarray(sum(self.values[key] for key in self.creep_keys[link]))
 
+    def connections(self, span: int) -> Real:
+        return self.values.get(Key(Name.CONNECTIONS, span), np.empty(0)).reshape(-1, len(Connection))
+
+    def connection_storages_m2(self, span: int) -> Real:
+        rows = self.connections(span)
+        return np.asarray(rows[:, Connection.ADMITTANCE] * np.exp(rows[:, Connection.LOG_TIME]))
+
     def share(self, number: int) -> float:
         """Where a scatterer is on its span."""
         return self.value(Name.POSITION, number, otherwise=self.scatterers[number].end)
@@ -198,9 +216,12 @@ class Model:
             scatterers={other: each for other, each in self.scatterers.items() if other != number},
         )
 
+    def without(self, *names: Name) -> "Model":
+        priors = {key: prior for key, prior in self.priors.items() if key.name not in names}
+        return replace(self, priors=priors, values={key: self.values[key] for key in priors})
+
     def without_houses(self) -> "Model":
-        priors = {key: prior for key, prior in self.priors.items() if key.name is not Name.HOUSES}
-        return replace(self, priors=priors, values={key: self.values[key] for key in priors}, house_waves={})
+        return replace(self.without(Name.HOUSES, Name.CONNECTIONS, Name.HOUSE_LOSSES), house_waves={})
 
     @cached_property
     def layout(self) -> Layout:

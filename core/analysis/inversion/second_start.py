@@ -11,10 +11,9 @@ from core.analysis.inversion.candidates import Candidate, best_places
 from core.analysis.inversion.fit import Fit
 from core.analysis.inversion.gauss_newton import minimise
 from core.analysis.inversion.model import Key, Kind, Model, Name
-from core.analysis.inversion.priors import drawn_model, with_long_hose, with_test, with_walls
-from core.analysis.inversion.scans import parted
+from core.analysis.inversion.priors import with_long_hose, with_walls
 from core.analysis.inversion.signatures import Signatures
-from core.analysis.inversion.start import Start, first_fit, joukowsky_change_m3_s, start_from, view
+from core.analysis.inversion.start import Start, first_fit, first_guess, joukowsky_change_m3_s, start_from, view
 from core.analysis.preparation.observation import Observation
 from core.progress import Tick
 
@@ -46,7 +45,7 @@ def hose_start(fit: Fit, observation: Observation, tick: Tick) -> Start | None:
         span = mesh.spans[each.span]
         time_s = float(np.interp(model.share(number), (0, 1), mesh.travel_s[[span.start, span.end]]))
         if each.kind is Kind.STEP and time_s < _LONGEST_HOSE_S and model.value(Name.SIZE, number) < -_HOSE_STEP:
-            drawn = with_long_hose(parted(with_test(drawn_model(mesh, observation), observation, 0)), time_s)
+            drawn = with_long_hose(first_guess(mesh, observation), time_s)
             return start_from(first_fit(drawn, observation, tick), observation, tick)
     return None
 

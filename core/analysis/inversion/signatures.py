@@ -82,6 +82,15 @@ class Signatures:
             self._known[kind, pocket_s] = vectors, fit.along(vectors)
         return self._known[kind, pocket_s]
 
+    def area_errors_m2(self, without: int | None = None, hold: bool = True) -> Real:
+        """The standard deviation that the noise and the unknowns give a leak at each place: see `Remainder`."""
+        return np.asarray(Remainder(self.fit, without, hold).matched(*self.of(Kind.LEAK))[1] ** -0.5)
+
+    @cached_property
+    def usual_error(self) -> float:
+        """The median of that, as a share of the wave."""
+        return float(np.median(self.area_errors_m2() * self.echo_per_size(Kind.LEAK)))
+
     def echo_per_size(self, kind: Kind, pocket_s: float = 0.0) -> Real:
         state, places = self.fit.predictions[-1].state, places_of(self.fit.model, kind)
         spans = np.unique(places.spans).tolist()

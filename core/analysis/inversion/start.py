@@ -48,7 +48,11 @@ def start_of(mesh: Mesh, observation: Observation, tick: Tick) -> Start:
 
 
 def smooth_fit(mesh: Mesh, observation: Observation, tick: Tick) -> Fit:
-    return first_fit(parted(with_test(drawn_model(mesh, observation), observation, 0)), observation, tick)
+    return first_fit(first_guess(mesh, observation), observation, tick)
+
+
+def first_guess(mesh: Mesh, observation: Observation) -> Model:
+    return parted(with_test(drawn_model(mesh, observation), observation, 0))
 
 
 def start_from(smooth: Fit, observation: Observation, tick: Tick) -> Start:

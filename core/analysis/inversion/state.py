@@ -7,7 +7,7 @@ from functools import cache, cached_property, lru_cache
 import numpy as np
 from scipy import fft
 
-from core.analysis.inversion.model import Key, Kind, Model, Name
+from core.analysis.inversion.model import Connection, Key, Kind, Model, Name
 from core.analysis.preparation.observation import Observation
 from core.arrays import Complex, Index, Real
 from core.constants import GRAVITY_M_S2
@@ -71,6 +71,8 @@ class State:
             _creep_terms(tuple(each), model.front_s, observation.timebase) for each in model.creep_times_s
         ]
         self.ringing_terms = _ringing_terms(tuple(model.ringing_hz), observation.timebase)
+        self.side_pipes = {key.item: self._side_pipes(key.item) for key in model.values if key.name is Name.CONNECTIONS}
+        self.connection_segments: dict[int, Index] = {}
         self.compliances = [self._compliance(link) for link in range(len(mesh.links))]
         self.boundary_layers: list[tuple[Complex, float]] = []
         self.inertias: list[Complex] = []
@@ -192,6 +194,10 @@ class State:
         beyond = np.clip(np.arange(1, cells + 1) - share * cells, 0, 1)
         return np.asarray(beyond if self.runs_away(span) else 1 - beyond)
 
+    def _side_pipes(self, span: int) -> media.SidePipes:
+        rows, losses = self.model.connections(span), self.model.values[Key(Name.HOUSE_LOSSES)]
+        return media.SidePipes(np.exp(rows[:, Connection.LOG_TIME]), rows[:, Connection.DRAW], losses, self.s)
+
     def _values(self, name: Name) -> Real:
         return self.model.values.get(Key(name), np.zeros(1))
 
@@ -237,6 +243,9 @@ class State:
         factor = 1 + self.model.creep(link) @ self.creep_terms[link]
         if (ringing := self.model.values.get(Key(Name.RINGING, link))) is not None:
             factor += ringing @ self.ringing_terms
+        for span in (span for span in self.side_pipes if self.model.mesh.link_of[span] == link):
+            # The wave speed holds their storage.
+            factor -= self.model.connection_storages_m2(span).sum() / self.model.mesh.storages_m2[link]
         factor.real = np.maximum(factor.real, 0.2)
         return np.asarray(factor)
 
@@ -257,23 +266,30 @@ class State:
             inertia := media.root(1 + friction_per_s / self.s + unsteady * self.boundary_layers[-1][0])
         )
         softening, cells, lumps = media.root(self.compliances[span.link]), model.cells[number], self.lumps_on[number]
-        # Each lump is a segment of no length, which cuts its cell in two.
-        before = np.array([min(int(lump.share * cells), cells - 1) + 1 for lump in lumps], dtype=np.intp)
+        # Each lump and each house connection is a segment of no length, which cuts its cell in two.
+        connections = model.connections(number)
+        shares = np.append([lump.share for lump in lumps], connections[:, Connection.SHARE])
+        before = np.minimum((shares * cells).astype(np.intp), cells - 1) + 1
+        segments = before + 2 * np.argsort(np.argsort(shares, kind="stable"))
         self.grids.append(
-            grid := np.arange(cells + 1) + 2 * np.searchsorted(before, np.arange(cells + 1), side="right")
+            grid := np.arange(cells + 1) + 2 * np.searchsorted(np.sort(before), np.arange(cells + 1), side="right")
         )
         points = np.empty(grid[-1] + 1)
         points[grid] = np.arange(cells + 1) / cells
+        points[segments] = points[segments + 1] = shares
         wall = model.values.get(Key(Name.WALL, number))
         log_profile = np.repeat(np.zeros(cells) if wall is None else wall @ cosines(cells), np.diff(grid))
         immittances: dict[int, tuple[Complex | float, Complex | float]] = {}
-        for order, lump in enumerate(lumps):
-            lump.segment = int(before[order]) + 2 * order
-            points[lump.segment : lump.segment + 2] = lump.share
+        for lump, segment in zip(lumps, segments.tolist(), strict=False):
+            lump.segment = segment
             if lump.kind is Kind.STEP:
                 log_profile[slice(lump.segment, None) if self.runs_away(number) else slice(lump.segment)] += lump.size
             value = lump.size * self.unit(lump)
             immittances[lump.segment] = (0.0, value) if is_shunt(lump.kind) else (value, 0.0)
+        if number in self.side_pipes:
+            self.connection_segments[number] = segments = segments[len(lumps) :]
+            admittances = connections[:, [Connection.ADMITTANCE]] * self.side_pipes[number].factors
+            immittances |= {at: (0.0, each) for at, each in zip(segments.tolist(), admittances, strict=True)}
         propagation, impedance = self.s * inertia * softening * self.spans_s[number], inertia / softening
         side = None
         if number in model.house_waves:
