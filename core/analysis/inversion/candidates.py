@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from core.analysis.inversion.accuracy import false_echo, misfit, model_error
+from core.analysis.inversion.accuracy import blur_s, false_echo, misfit, model_error
 from core.analysis.inversion.fit import Fit
 from core.analysis.inversion.model import Key, Kind, Model, Name, Scatterer
 from core.analysis.inversion.priors import with_scatterer
@@ -175,6 +175,8 @@ def _changes(
             # No feature echoes more than the wave, which rules out places that the test can hardly see.
             energy = energy + (echoes / 0.5) ** 2
             gains = boost * (match if kind is Kind.STEP else np.maximum(match, 0)) ** 2 / energy
+            if kind is Kind.LEAK and fit.model.house_waves:  # any ringing passes for a burst beside a fixed head
+                gains *= signatures.from_fixed_s > blur_s(fit.model)
             if gains[row := int(np.argmax(gains))] > 0:
                 size = float(match[row] / energy[row])
                 place = kind, int(places.spans[row]), float(places.shares[row])

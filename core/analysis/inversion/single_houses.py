@@ -24,7 +24,7 @@ from core.analysis.inversion.posterior import Posterior
 from core.analysis.inversion.pursuit import Choice, pursue
 from core.analysis.inversion.selection import refit, select_features
 from core.analysis.inversion.signatures import Signatures
-from core.arrays import Index, Real
+from core.arrays import Index, Mask, Real
 from core.progress import Tick
 
 _MOST_ROUNDS, _GAIN = 12, 15.0  # and the χ² that a round must gain, or count as idle
@@ -36,7 +36,7 @@ _MOST_ELEMENTS, _MOST_CELL_ELEMENTS = 2000, 4e5  # of the data; and times the ce
 # Walls and weights have grown to take up what the houses' field could not. The search trusts them only so far.
 _ROUGHNESS, _OF_ROUGHNESS, _MOST_WEAR, _OF_EXCESS = 0.012, 0.4, 0.05, 0.5
 _LEAST_FIELD = 0.3  # of its size, when the first connections come in
-_BESIDE_A_FIXED_HEAD = 2.0  # blurs: a leak there is more often houses
+_BESIDE_A_FIXED_HEAD = 2.0  # blurs: a leak or a step there is more often houses
 _PLAY = np.array([1, 0, 1, 0.3])  # strides by which each unknown of a connection may follow the others
 
 
@@ -91,15 +91,18 @@ class _Search:
         rough = min(rough, max(_ROUGHNESS, _OF_ROUGHNESS * rough))
         model = fit.model.with_clutter({Clutter.ROUGHNESS: rough, Clutter.WEAR: min(wear, _MOST_WEAR)})
         self._fit = fit = Fit(model, [replace(each, excess=_OF_EXCESS * each.excess) for each in fit.misfits], like=fit)
-        self._houses, self._old_leaks = house_candidates(fit), new_scatterers(fit, leaks=True)
-        self._leaks, leak_vectors, own = self._leak_candidates()
+        self._houses, signatures = house_candidates(fit), Signatures(fit)
+        clear = signatures.from_fixed_s > _BESIDE_A_FIXED_HEAD * blur_s(model)
+        self._leaks, leak_vectors, own = _leak_candidates(signatures, clear)
+        steps = [number for number, each in model.scatterers.items() if each.kind is Kind.STEP]
+        self._old = new_scatterers(fit, leaks=True) + [n for n in steps if not clear[signatures.row_of(n)]]
         self._known = [*self._houses.own, *(len(self._houses.chances) + row for row in own)]
         self._vectors = np.vstack([self._houses.vectors, leak_vectors], dtype=np.float32)
         self._singles = self._rows(Name.CONNECTIONS)
         self._field = np.setdiff1d(self._rows(Name.HOUSES, Name.RINGING), draw_rows(model))
-        self._gone = np.append(self._singles, fit.rows_of([k for n in self._old_leaks for k in scatterer_keys(n)]))
+        self._gone = np.append(self._singles, fit.rows_of([k for n in self._old for k in scatterer_keys(n)]))
         amounts, singles = fit.offsets.copy(), self._singles.reshape(-1, len(Connection))
-        amounts[singles] = amounts[fit.rows_of([Key(Name.POSITION, number) for number in self._old_leaks])] = 0
+        amounts[singles] = amounts[fit.rows_of([Key(Name.POSITION, number) for number in self._old])] = 0
         amounts[singles[:, Connection.ADMITTANCE]] = model.vector[singles[:, Connection.ADMITTANCE]]
         self._data = fit.residuals[0] + amounts[fit.jacobians[0].rows] @ fit.jacobians[0].slopes
 
@@ -126,20 +129,6 @@ class _Search:
     def _rows(self, *names: Name) -> Index:
         return self._fit.rows_of([key for key in self._fit.model.priors if key.name in names])
 
-    def _leak_candidates(self) -> tuple[list[Candidate], Real, list[int]]:
-        """Leaks at all places that echo as loudly as the fit's loudest, their vectors, and the row of that one."""
-        signatures = Signatures(self._fit)
-        clear, places = signatures.from_fixed_s > _BESIDE_A_FIXED_HEAD * blur_s(self._fit.model), signatures.places
-        found = [(echo_share(self._fit, number), signatures.row_of(number)) for number in self._old_leaks]
-        echo, row = max((each for each in found if clear[each[1]]), default=(0.0, 0))
-        if not echo:
-            return [], self._houses.vectors[:0], []
-        sizes_m2 = echo / signatures.echo_per_size(Kind.LEAK)
-        each = zip(*(column[clear].tolist() for column in (places.spans, places.shares, sizes_m2)), strict=True)
-        vectors = np.asarray(signatures.of(Kind.LEAK)[0][0]) * sizes_m2[:, None]
-        leaks = [Candidate(Kind.LEAK, span, share, size_m2, echo, 0.0) for span, share, size_m2 in each]
-        return leaks, vectors[clear], [int(clear[:row].sum())]
-
     def _whitening(self) -> Real:
         """The matrix that whitens the noise and all that is unknown but the houses and leaks."""
         fit, (rows, slopes) = self._fit, self._fit.jacobians[0]
@@ -161,8 +150,22 @@ class _Search:
         pull = fit.along([(self._data - choice.sizes @ self._vectors[choice.rows])[None]])[:, 0]
         offsets = Posterior(fit.gram, precision).solve(pull)[: len(prior.mean)]
         model = model.with_vector(np.clip(prior.mean + offsets, prior.low, prior.high)).without(Name.CONNECTIONS)
-        for number in self._old_leaks:
+        for number in self._old:
             model = model.without_scatterer(number)
         if first:  # a coarser field will do for the connections that have not been found
             model = with_house_connections(model.without_houses(), fit.observations[0], loud=False)
         return model.with_clutter({Clutter.RINGING: left * model.clutter[Clutter.RINGING]})
+
+
+def _leak_candidates(signatures: Signatures, clear: Mask) -> tuple[list[Candidate], Real, list[int]]:
+    """Leaks at the `clear` places that echo as loudly as the fit's loudest, their vectors, and the row of that one."""
+    fit, places = signatures.fit, signatures.places
+    found = [(echo_share(fit, number), signatures.row_of(number)) for number in new_scatterers(fit, leaks=True)]
+    echo, row = max((each for each in found if clear[each[1]]), default=(0.0, 0))
+    if not echo:
+        return [], np.empty((0, len(fit.residuals[0]))), []
+    sizes_m2 = echo / signatures.echo_per_size(Kind.LEAK)
+    each = zip(*(column[clear].tolist() for column in (places.spans, places.shares, sizes_m2)), strict=True)
+    vectors = np.asarray(signatures.of(Kind.LEAK)[0][0]) * sizes_m2[:, None]
+    leaks = [Candidate(Kind.LEAK, span, share, size_m2, echo, 0.0) for span, share, size_m2 in each]
+    return leaks, vectors[clear], [int(clear[:row].sum())]
