@@ -37,6 +37,7 @@ _MOST_ELEMENTS, _MOST_CELL_ELEMENTS = 2000, 4e5  # of the data; and times the ce
 _ROUGHNESS, _OF_ROUGHNESS, _MOST_WEAR, _OF_EXCESS = 0.012, 0.4, 0.05, 0.5
 _LEAST_FIELD = 0.3  # of its size, when the first connections come in
 _BESIDE_A_FIXED_HEAD = 2.0  # blurs: a leak or a step there is more often houses
+_WIDEST_HOUSE = 3.0  # times the usual admittance
 _PLAY = np.array([1, 0, 1, 0.3])  # strides by which each unknown of a connection may follow the others
 
 
@@ -94,16 +95,18 @@ class _Search:
         self._houses, signatures = house_candidates(fit), Signatures(fit)
         clear = signatures.from_fixed_s > _BESIDE_A_FIXED_HEAD * blur_s(model)
         self._leaks, leak_vectors, own = _leak_candidates(signatures, clear)
-        steps = [number for number, each in model.scatterers.items() if each.kind is Kind.STEP]
-        self._old = new_scatterers(fit, leaks=True) + [n for n in steps if not clear[signatures.row_of(n)]]
+        self._old = [number for number in model.scatterers if _in_question(signatures, clear, number)]
         self._known = [*self._houses.own, *(len(self._houses.chances) + row for row in own)]
         self._vectors = np.vstack([self._houses.vectors, leak_vectors], dtype=np.float32)
         self._singles = self._rows(Name.CONNECTIONS)
         self._field = np.setdiff1d(self._rows(Name.HOUSES, Name.RINGING), draw_rows(model))
         self._gone = np.append(self._singles, fit.rows_of([k for n in self._old for k in scatterer_keys(n)]))
-        amounts, singles = fit.offsets.copy(), self._singles.reshape(-1, len(Connection))
-        amounts[singles] = amounts[fit.rows_of([Key(Name.POSITION, number) for number in self._old])] = 0
-        amounts[singles[:, Connection.ADMITTANCE]] = model.vector[singles[:, Connection.ADMITTANCE]]
+        # Each echo is taken as its size times the slope for that.
+        sizes = fit.rows_of([Key(Name.SIZE, number) for number in self._old])
+        sizes = np.append(sizes, self._singles[Connection.ADMITTANCE :: len(Connection)])
+        amounts = fit.offsets.copy()
+        amounts[self._gone] = 0
+        amounts[sizes] = model.vector[sizes]
         self._data = fit.residuals[0] + amounts[fit.jacobians[0].rows] @ fit.jacobians[0].slopes
 
     def model(self) -> Model | None:
@@ -155,6 +158,19 @@ class _Search:
         if first:  # a coarser field will do for the connections that have not been found
             model = with_house_connections(model.without_houses(), fit.observations[0], loud=False)
         return model.with_clutter({Clutter.RINGING: left * model.clutter[Clutter.RINGING]})
+
+
+def _in_question(signatures: Signatures, clear: Mask, number: int) -> bool:
+    """Whether a scatterer is sought anew: any leak, and a feature that may be standing in for houses."""
+    model = signatures.fit.model
+    match model.scatterers[number].kind:
+        case Kind.STEP:
+            return not clear[signatures.row_of(number)]
+        case Kind.POCKET:
+            admittance_m2_s = model.value(Name.SIZE, number) / model.value(Name.POCKET, number)
+            return admittance_m2_s < _WIDEST_HOUSE * USUAL_ADMITTANCE_M2_S
+        case kind:
+            return kind is Kind.LEAK
 
 
 def _leak_candidates(signatures: Signatures, clear: Mask) -> tuple[list[Candidate], Real, list[int]]:
