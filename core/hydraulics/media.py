@@ -51,9 +51,11 @@ def house_terms(frequencies_hz: Real, s: Complex) -> Complex:
     One adds J/(1 + x²·J·I), with x = s/2πf. Its compliance J creeps at the same loss angle at all frequencies, as a
     plastic's nearly does, and its inertia I has the boundary layer's friction.
     """
-    x = np.multiply.outer(1 / (2 * np.pi * np.outer(_HOUSE_SPREAD, frequencies_hz)), s)
-    compliance = x ** (-2 / np.pi * _HOUSE_LOSS_ANGLE)
-    return np.asarray(np.mean(compliance / (1 + x**2 * compliance * (1 + _HOUSE_FRICTION / root(x))), axis=0))
+    times_s = 1 / (2 * np.pi * np.outer(_HOUSE_SPREAD, frequencies_hz))
+    stiffness, square, friction = (  # powers of x
+        np.multiply.outer(times_s**power, s**power) for power in (2 / np.pi * _HOUSE_LOSS_ANGLE, 2, 1.5)
+    )
+    return np.asarray(np.mean(1 / (stiffness + square + _HOUSE_FRICTION * friction), axis=0))
 
 
 class SidePipes:

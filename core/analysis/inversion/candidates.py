@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from core.analysis.inversion.accuracy import blur_s, false_echo, misfit, model_error
+from core.analysis.inversion.accuracy import POOR_FIT, blur_s, false_echo, misfit, model_error
 from core.analysis.inversion.fit import Fit
 from core.analysis.inversion.model import Key, Kind, Model, Name, Scatterer
 from core.analysis.inversion.priors import with_scatterer
@@ -32,6 +32,7 @@ _STAYING = 4.0  # the χ² by which a feature must be beaten before it gives way
 _FAINTEST = 0.02  # of the wave: another feature's fainter echo is left to the wall's profile, unless a leak is at stake
 _RINGING_MISFIT = 2.0
 _BRANCH_LENGTHS = 5
+_LOSS_ALONE = 6.0  # the gain of a leak over that of any feature that stores water
 _STANDING_IN = 0.2  # of a leak's area
 _LOUDEST_OF_A_PAIR = 0.1  # of the wave: a louder leak shows by itself
 
@@ -95,7 +96,7 @@ def best_change(signatures: Signatures, tried: set[tuple[Kind, int, int]]) -> Fi
     kinds = [(kind, 0.0) for kind in Kind if len(places_of(fit.model, kind).spans)]
     boost = _MASKED if model_error(fit) > _MASKING_ERROR else 1.0
     changes = list(_changes(signatures, remainders, kinds, boost))
-    if max((c.gain for _, c, _ in changes if c.kind is not Kind.LEAK), default=0) > 2 * _OTHER_PRICE:
+    if _may_branch([each for _, each, old in changes if old is None or misfit(fit) > POOR_FIT]):
         lengths_s = np.geomspace(
             fit.model.front_s / 2, max(fit.model.mesh.trip_s / 8, fit.model.front_s), _BRANCH_LENGTHS
         )
@@ -150,6 +151,16 @@ def best_places(signatures: Signatures, kinds: list[tuple[Kind, float]]) -> list
 def may_hide(fit: Fit) -> bool:
     """Whether the weights are turned down with no house connections to blame. Only a refit shows what they hide."""
     return model_error(fit) > _MASKING_ERROR or (misfit(fit) > _HIDING_MISFIT and not fit.model.house_waves)
+
+
+def _may_branch(candidates: list[Candidate]) -> bool:
+    """Whether branches of several lengths are worth trying. They store water, and hardly lose any energy."""
+
+    def best(*kinds: Kind) -> float:
+        return max((each.gain for each in candidates if each.kind in kinds), default=0.0)
+
+    loud = best(*(kind for kind in Kind if kind is not Kind.LEAK)) > 2 * _OTHER_PRICE
+    return loud and best(Kind.LEAK) < _LOSS_ALONE * best(Kind.STEP, Kind.POCKET)
 
 
 def _valve_ajar(fit: Fit) -> bool:

@@ -105,17 +105,16 @@ def with_house_connections(model: Model, observation: Observation, loud: bool) -
 def with_connections(model: Model, span: int, rows: Real) -> Model:
     """The model with these single connections, each a row of `Connection`, on a span that has none."""
     spread, low, high, stride = (np.tile(each, (len(rows), 1)) for each in _OF_A_CONNECTION)
-    mean = rows.copy()
+    mean, low, high = rows.copy(), low.ravel(), high.ravel()
     mean[:, Connection.ADMITTANCE], mean[:, Connection.DRAW] = USUAL_ADMITTANCE_M2_S, 0
     # Any of them may stand for any house, so each is known beforehand to about their spacing.
     spread[:, Connection.SHARE] = min(1 / len(rows), 0.4)
     stride[:, Connection.SHARE] *= np.exp(rows[:, Connection.LOG_TIME]) / model.mesh.spans_s[span]
-    key, losses = Key(Name.CONNECTIONS, span), Prior.of(USUAL_HOUSE_LOSSES, [0.03, 0.02, 0.01], [0, -0.1, 0], 0.3)
     priors = {
-        key: Prior.of(*(each.ravel() for each in (mean, spread, low, high, stride))),
-        Key(Name.HOUSE_LOSSES): losses,
+        (key := Key(Name.CONNECTIONS, span)): Prior.of(mean.ravel(), spread.ravel(), low, high, stride.ravel()),
+        Key(Name.HOUSE_LOSSES): Prior.of(USUAL_HOUSE_LOSSES, [0.03, 0.02, 0.01], [0, -0.1, 0], 0.3),
     }
-    return model.with_unknowns(priors).with_values({key: np.clip(rows, low, high).ravel()})
+    return model.with_unknowns(priors).with_values({key: np.clip(rows.ravel(), low, high)})
 
 
 def draw_rows(model: Model) -> Index:

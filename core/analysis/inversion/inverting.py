@@ -32,6 +32,7 @@ _FIRST_STEPS = 4
 _RINGING = 2e-3  # where there is more, and the fit is poor, the main has house connections
 _LOUD_RINGING = 7e-3
 _LOUD_MISFIT, _FAINT_MISFIT = 7.0, 2.0  # over the noise: without houses, and with a coarse model of them
+_LACKS_A_FEATURE = 4.0  # over the noise
 _AS_GOOD = 1.05  # a ratio of misfits
 _HEAVY_WEAR = 0.07
 _HOSE_ERROR = 0.01  # of the wave
@@ -73,6 +74,8 @@ def _with_clutter(start: Start, observation: Observation, tick: Tick) -> Fit:
     first_misfit = _first_misfit(observation, start.fronts.predictions[0].next_change_m3_s)
     walled = with_hydrant_loss(with_walls(start.fronts.model, observation.rate_hz), observation, 0)
     fit = minimise(weighted(Fit(walled, [first_misfit])), tick, _FIRST_STEPS, 1.0, learn=True)
+    if misfit(fit) > _LACKS_A_FEATURE and fit.model.size_of(Clutter.RINGING) < _RINGING / 2:
+        return fit  # which is not worth polishing before that is found
     if not _rings(fit):
         fit = refit(fit, tick)
         if not _rings(fit):

@@ -54,11 +54,10 @@ def drawn_model(mesh: Mesh, observation: Observation) -> Model:
     if added := range(mesh.first_added, len(mesh.nodes)):
         priors[Key(Name.SHIFT)] = _shifts(mesh, added)
     times_s, keys = [], []
-    for number, link in enumerate(mesh.links):
+    for number, (link, model_link) in enumerate(zip(mesh.links, _longest_alike(mesh), strict=True)):
         step = _CREEP_STEP if creeps(link.section) else _SERVICE_STEP * (1 + links // 20)
         count = 1 + math.ceil(math.log(observation.count) / math.log(step))
         times_s.append(np.geomspace(0.5, observation.count / 2, count) / rate_hz)
-        model_link = _longest_alike(mesh, number)
         priors[Key(Name.CREEP, number)] = _creep(link.section, count, model_link != number)
         keys.append(tuple(Key(Name.CREEP, each) for each in sorted({number, model_link})))
     cells, front_s = (1,) * len(mesh.spans), observation.trial.closure.front_s
@@ -178,13 +177,12 @@ def _shifts(mesh: Mesh, nodes: range) -> Prior:
     return Prior.of(0, _SHIFT * reach_m, low_m, high_m)
 
 
-def _longest_alike(mesh: Mesh, link: int) -> int:
-    """Of the links that are drawn as the same plastic. With a creep of its own, each could hide a leak in it."""
-    material = find_material(mesh.links[link].section.material)
-    if material is None or not material.creep:
-        return link
-    alike = [number for number, each in enumerate(mesh.links) if find_material(each.section.material) == material]
-    return max(alike, key=lambda number: mesh.links[number].section.length_m)
+def _longest_alike(mesh: Mesh) -> list[int]:
+    """For each link, of those drawn as the same plastic. With a creep of its own, each could hide a leak in it."""
+    materials = [find_material(link.section.material) for link in mesh.links]
+    by_length = sorted(range(len(materials)), key=lambda number: (mesh.links[number].section.length_m, -number))
+    longest = {materials[number]: number for number in by_length}
+    return [longest[each] if each and each.creep else number for number, each in enumerate(materials)]
 
 
 def _creep(section: Section, count: int, difference: bool) -> Prior:

@@ -97,7 +97,7 @@ class _Search:
         self._leaks, leak_vectors, own = _leak_candidates(signatures, clear)
         self._old = [number for number in model.scatterers if _in_question(signatures, clear, number)]
         self._known = [*self._houses.own, *(len(self._houses.chances) + row for row in own)]
-        self._vectors = np.vstack([self._houses.vectors, leak_vectors], dtype=np.float32)
+        self._vectors: Real = np.vstack([self._houses.vectors, leak_vectors], dtype=np.float32)
         self._singles = self._rows(Name.CONNECTIONS)
         self._field = np.setdiff1d(self._rows(Name.HOUSES, Name.RINGING), draw_rows(model))
         self._gone = np.append(self._singles, fit.rows_of([k for n in self._old for k in scatterer_keys(n)]))
@@ -113,9 +113,8 @@ class _Search:
         """With the connections and leaks that explain the record best. None if it points to none, or to too many."""
         whitening, houses = self._whitening(), self._houses
         spend(self._vectors.size * (0.4 + len(self._data) / 3000))
-        choice = pursue(
-            self._vectors @ whitening.T.astype(np.float32), houses.chances, whitening @ self._data, self._known
-        )
+        dictionary: Real = np.asarray(self._vectors @ whitening.T.astype(np.float32))
+        choice = pursue(dictionary, houses.chances, whitening @ self._data, self._known)
         rows = np.array(choice.rows, dtype=np.intp)
         if not (is_house := rows < len(houses.chances)).any():
             return None

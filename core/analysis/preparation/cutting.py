@@ -112,9 +112,11 @@ def _observation(
             "Put a logger there, or draw the main beyond it."
         )
     count = fft.prev_fast_len(zero + int(min(length + trips * mesh.trip_s * rate_hz, last, clear)), real=True)
-    unbroken = _before_a_gap_s(trial, (count - zero) / rate_hz) * rate_hz - LOW_PASS_REACH - KERNEL_REACH
-    further = min(length + _MOST_ROUND_TRIPS * mesh.trip_s * rate_hz, last, unbroken) if may_go_on else 0
-    most_count = max(fft.prev_fast_len(zero + int(further), real=True), count)
+    most_count = count
+    if may_go_on:
+        unbroken = _before_a_gap_s(trial, (count - zero) / rate_hz) * rate_hz - LOW_PASS_REACH - KERNEL_REACH
+        further = min(length + _MOST_ROUND_TRIPS * mesh.trip_s * rate_hz, last, unbroken)
+        most_count = max(fft.prev_fast_len(zero + int(further), real=True), count)
     steady = _floored(trial, _steady_stretches(trial, rate_hz, early / rate_hz, extra, most_steady))
     whitener = fit_whitener([stretch[:sensors] for stretch in steady])
     history = whitener.order + LOW_PASS_REACH + 1

@@ -7,7 +7,7 @@ import pytest
 
 from core import simulation as sim
 from core.analysis.inversion.fit import Fit, Misfit
-from core.analysis.inversion.houses import with_house_connections
+from core.analysis.inversion.houses import with_connections, with_house_connections
 from core.analysis.inversion.jacobian import jacobian_of
 from core.analysis.inversion.model import Key, Kind, Name, Scatterer
 from core.analysis.inversion.prediction import Prediction
@@ -39,6 +39,7 @@ def worn_loop():
     (observation,) = prepared.observations
     model = with_walls(with_test(drawn_model(mesh, observation), observation, 0), observation.rate_hz)
     model = with_house_connections(model, observation, loud=True)
+    model = with_connections(model, 1, np.array([[0.7, 1.4e-5, -3.2, 0.02], [0.2, 1e-5, -2.8, 0.01]]))
     for span, (kind, size) in enumerate(SIZES.items()):
         model = with_scatterer(model, Scatterer(kind, span, False), 0.43, size, 20 * size, 0.0)
     prior = model.layout.prior
@@ -65,6 +66,8 @@ def predicted(model, observation, amounts=None):
         *((Key(Name.CREEP, link), 2, 0.01) for link in (1, 2, 3)),
         (Key(Name.RINGING, 1), 4, 0.01),
         (Key(Name.HOUSES, 2), 3, 0.03),
+        *((Key(Name.CONNECTIONS, 1), index, 0.03) for index in range(8)),
+        *((Key(Name.HOUSE_LOSSES), index, 0.01) for index in range(3)),
         (Key(Name.WALL, 0), 0, 0.01),
         (Key(Name.WALL, 3), 5, 0.01),
         (Key(Name.SHIFT), 0, 0.01),

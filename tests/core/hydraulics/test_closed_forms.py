@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from core.hydraulics.admittance import Admittance
-from core.hydraulics.media import house_terms
+from core.hydraulics.media import SidePipes, house_terms
 from core.hydraulics.reach import Reach
 from core.hydraulics.steady import outflow_shares, steady_flows_m3_s
 from core.hydraulics.timebase import Timebase
@@ -87,3 +87,17 @@ def test_houses_that_ring_at_one_frequency_act_as_a_dead_end_of_a_quarter_wave()
     assert terms == pytest.approx(first, rel=0.1)
     assert np.angle(terms[2]) == pytest.approx(-0.08, abs=0.015)
     assert (s * terms).real.min() > 0  # they take energy, and never give it
+
+
+def test_a_side_pipe_is_a_dead_end_with_a_conductance_at_its_end():
+    """Beside the same pipe as a branch of a network, solved by its admittance matrix."""
+    (factors,) = SidePipes(np.array([0.04]), np.array([np.arctanh(0.1)]), np.zeros(3), TIME.s).factors
+    branch = pipe(0, 1, 0.04, points=np.array([0.0, 1, 1]), profile=np.ones(2), lumps={1: (0.0, 0.1 / B)})
+    inflow = np.array([np.ones_like(TIME.s), np.zeros_like(TIME.s)])
+    assert factors / B == pytest.approx(1 / Admittance([branch], 2, []).heads(inflow)[0])
+
+
+def test_a_side_pipe_of_plastic_loses_energy_at_its_loss_angle():
+    s = 1e-6 + 2j * np.pi * np.array([7.0])
+    (factors,) = SidePipes(np.array([1e-4]), np.zeros(1), np.array([0.06, -0.02, 0]), s).factors
+    assert np.angle(factors / s) == pytest.approx(-0.06, abs=1e-4)
