@@ -105,7 +105,7 @@ def best_change(signatures: Signatures, tried: set[tuple[Kind, int, int]]) -> Fi
         )
     if (quarter_s := _ringing_quarter_s(fit)) is not None:
         changes += _changes(signatures, {None: remainders[None]}, [(Kind.POCKET, quarter_s)], _MASKED)
-    if fit.model.house_waves and fit.model.mesh.is_line:  # a faint pocket is one of the connections, sought later
+    if fit.model.is_line_with_houses:  # a faint pocket is one of the connections, sought later
         changes = [each for each in changes if each[1].kind is not Kind.POCKET or each[1].echo > _FAINTEST]
     floor = false_echo(fit)
     # A leak must stand out of the model's error too. Where one does, the other kinds are its rivals at any size.
@@ -186,7 +186,7 @@ def _changes(
             # No feature echoes more than the wave, which rules out places that the test can hardly see.
             energy = energy + (echoes / 0.5) ** 2
             gains = boost * (match if kind is Kind.STEP else np.maximum(match, 0)) ** 2 / energy
-            if kind is Kind.LEAK and fit.model.house_waves:  # any ringing passes for a burst beside a fixed head
+            if fit.model.house_waves and not kind.at_reservoir:  # ringing passes for anything beside a fixed head
                 gains *= signatures.from_fixed_s > blur_s(fit.model)
             if gains[row := int(np.argmax(gains))] > 0:
                 size = float(match[row] / energy[row])

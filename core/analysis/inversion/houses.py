@@ -21,6 +21,7 @@ from core.hydraulics.media import USUAL_HOUSE_LOSSES
 
 HOUSE_DRAW_M3_S = 7e-5  # a running tap, or a cistern that fills
 USUAL_ADMITTANCE_M2_S = 1.4e-5  # gA/a of 26 mm of PE
+_WIDEST = 3.0  # times that
 # The spread, bounds and stride of each unknown of `Connection`. A place's stride is in the connection's travel time.
 _OF_A_CONNECTION = (
     (0.0, USUAL_ADMITTANCE_M2_S / 2, 0.5, 0.02),
@@ -115,6 +116,11 @@ def with_connections(model: Model, span: int, rows: Real) -> Model:
         Key(Name.HOUSE_LOSSES): Prior.of(USUAL_HOUSE_LOSSES, [0.03, 0.02, 0.01], [0, -0.1, 0], 0.3),
     }
     return model.with_unknowns(priors).with_values({key: np.clip(rows.ravel(), low, high)})
+
+
+def like_a_house(storage_m2: float, travel_s: float) -> bool:
+    """Whether a branch is so narrow that it may be a house connection."""
+    return storage_m2 / travel_s < _WIDEST * USUAL_ADMITTANCE_M2_S
 
 
 def draw_rows(model: Model) -> Index:

@@ -47,7 +47,8 @@ def invert(start: Start, observations: Sequence[Observation], progress: Progress
     tick = partial(progress.report, 0.25, "Fitting the wall")
     search = partial(progress.report, 0.5, "Looking for echoes")
     signatures = select_features(_with_clutter(start, first, tick), search)
-    if not exhausted() and _may_mimic(signatures.fit) and (second := second_start(start.smooth.model, first, search)):
+    doubted, houses = not exhausted() and _may_mimic(signatures.fit), signatures.fit.model.is_line_with_houses
+    if doubted and (second := second_start(start.smooth.model, first, houses, search)):
         other = select_features(_with_clutter(second, first, search), search)
         signatures = min(signatures, other, key=lambda each: each.fit.evidence_cost)
     if not exhausted() and (hosed := hose_start(signatures.fit, first, search)):

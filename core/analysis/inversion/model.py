@@ -192,6 +192,11 @@ class Model:
         return replace(self, clutter={**self.clutter, **sizes})._with_layout_of(self)
 
     @property
+    def is_line_with_houses(self) -> bool:
+        """Only on such a main are the connections sought one by one."""
+        return bool(self.house_waves) and self.mesh.is_line
+
+    @property
     def narrowness(self) -> float:
         """How many times more the same street of houses counts for on these links than on a long and wide main."""
         length_m = np.median([link.section.length_m for link in self.mesh.links])

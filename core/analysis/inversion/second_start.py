@@ -10,6 +10,7 @@ import numpy as np
 from core.analysis.inversion.candidates import Candidate, best_places
 from core.analysis.inversion.fit import Fit
 from core.analysis.inversion.gauss_newton import minimise
+from core.analysis.inversion.houses import like_a_house
 from core.analysis.inversion.model import Key, Kind, Model, Name
 from core.analysis.inversion.priors import with_long_hose, with_walls
 from core.analysis.inversion.signatures import Signatures
@@ -24,9 +25,13 @@ _LONGEST_HOSE_S, _HOSE_STEP = 0.05, 0.5  # 20 m; and the logarithm of its impeda
 _EXPLAINED = 0.33  # of what a uniform main leaves of the first round trip
 
 
-def second_start(smooth: Model, observation: Observation, tick: Tick) -> Start | None:
-    """`smooth` has uniform walls and no features. None where no single feature explains the first round trip."""
-    if (feature := _loudest(smooth, observation, tick)) is None:
+def second_start(smooth: Model, observation: Observation, houses: bool, tick: Tick) -> Start | None:
+    """`smooth` has uniform walls and no features. None where no single feature explains the first round trip.
+
+    On a line with `houses`, the loudest of their connections does not count.
+    """
+    feature = _loudest(smooth, observation, tick)
+    if feature is None or (houses and feature.kind is Kind.POCKET and like_a_house(feature.size, feature.pocket_s)):
         return None
     # The feature has bent the wave speeds, and with better ones it is placed anew.
     timed = first_fit(feature.added_to(smooth, observation.trial.is_baseline), observation, tick).model

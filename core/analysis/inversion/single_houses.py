@@ -18,7 +18,13 @@ from core.analysis.inversion.evidence import weighted
 from core.analysis.inversion.fit import Fit
 from core.analysis.inversion.gauss_newton import minimise
 from core.analysis.inversion.house_candidates import house_candidates
-from core.analysis.inversion.houses import USUAL_ADMITTANCE_M2_S, draw_rows, with_connections, with_house_connections
+from core.analysis.inversion.houses import (
+    USUAL_ADMITTANCE_M2_S,
+    draw_rows,
+    like_a_house,
+    with_connections,
+    with_house_connections,
+)
 from core.analysis.inversion.model import Clutter, Connection, Key, Kind, Model, Name, scatterer_keys
 from core.analysis.inversion.posterior import Posterior
 from core.analysis.inversion.pursuit import Choice, pursue
@@ -37,7 +43,6 @@ _MOST_ELEMENTS, _MOST_CELL_ELEMENTS = 2000, 4e5  # of the data; and times the ce
 _ROUGHNESS, _OF_ROUGHNESS, _MOST_WEAR, _OF_EXCESS = 0.012, 0.4, 0.05, 0.5
 _LEAST_FIELD = 0.3  # of its size, when the first connections come in
 _BESIDE_A_FIXED_HEAD = 2.0  # blurs: a leak or a step there is more often houses
-_WIDEST_HOUSE = 3.0  # times the usual admittance
 _PLAY = np.array([1, 0, 1, 0.3])  # strides by which each unknown of a connection may follow the others
 
 
@@ -71,7 +76,7 @@ def _searched(first: Fit, tick: Tick, rounds: int = _MOST_ROUNDS) -> Fit | None:
 def _worth_trying(signatures: Signatures) -> bool:
     """On a line with houses, unless the field already fits well, and shows one clear leak or rules out a small one."""
     fit, model, elements = signatures.fit, signatures.fit.model, len(signatures.fit.residuals[0])
-    if exhausted() or not (model.house_waves and model.mesh.is_line):
+    if exhausted() or not model.is_line_with_houses:
         return False
     leaks = new_scatterers(fit, leaks=True)
     clear = (
@@ -166,8 +171,7 @@ def _in_question(signatures: Signatures, clear: Mask, number: int) -> bool:
         case Kind.STEP:
             return not clear[signatures.row_of(number)]
         case Kind.POCKET:
-            admittance_m2_s = model.value(Name.SIZE, number) / model.value(Name.POCKET, number)
-            return admittance_m2_s < _WIDEST_HOUSE * USUAL_ADMITTANCE_M2_S
+            return like_a_house(model.value(Name.SIZE, number), model.value(Name.POCKET, number))
         case kind:
             return kind is Kind.LEAK
 
