@@ -18,7 +18,7 @@ _SPEED_IN_WALL, _SPEED_IN_STEP = 0.8, 0.25  # wear is mostly softness, and a sha
 _DOUBT_IN_WALL, _DOUBT_IN_STEP = 0.2, 0.3
 _DOUBT_IN_WEAR, _MOST_WEAR, _SLOW_WEAR_M = 0.4, 0.035, 100.0
 _LARGEST_SPEED_STEP = 0.2
-_WALL_AS_STEPS = (0.1, 0.2)  # the rms log impedance from which that begins, and at which it is all steps
+_WALL_AS_STEPS = (0.08, 0.16)  # the rms log impedance from which that begins, and at which it is all steps
 
 
 class Position(NamedTuple):
