@@ -32,6 +32,7 @@ _STAYING = 4.0  # the χ² by which a feature must be beaten before it gives way
 _FAINTEST = 0.02  # of the wave: another feature's fainter echo is left to the wall's profile, unless a leak is at stake
 _RINGING_MISFIT = 2.0
 _BRANCH_LENGTHS = 5
+_OUTRINGS = 0.2  # of χ²: a feature that explains as much is no echo of house connections
 _LOSS_ALONE = 6.0  # the gain of a leak over that of any feature that stores water
 _STANDING_IN = 0.2  # of a leak's area
 _LOUDEST_OF_A_PAIR = 0.1  # of the wave: a louder leak shows by itself
@@ -186,8 +187,8 @@ def _changes(
             # No feature echoes more than the wave, which rules out places that the test can hardly see.
             energy = energy + (echoes / 0.5) ** 2
             gains = boost * (match if kind is Kind.STEP else np.maximum(match, 0)) ** 2 / energy
-            if fit.model.house_waves and not kind.at_reservoir:  # ringing passes for anything beside a fixed head
-                gains *= signatures.from_fixed_s > blur_s(fit.model)
+            if fit.model.house_waves and not kind.at_reservoir:  # their ringing passes for anything beside a fixed head
+                gains *= (signatures.from_fixed_s > blur_s(fit.model)) | (gains > _OUTRINGS * boost * fit.cost)
             if gains[row := int(np.argmax(gains))] > 0:
                 size = float(match[row] / energy[row])
                 place = kind, int(places.spans[row]), float(places.shares[row])

@@ -75,7 +75,8 @@ def _with_clutter(start: Start, observation: Observation, tick: Tick) -> Fit:
     first_misfit = _first_misfit(observation, start.fronts.predictions[0].next_change_m3_s)
     walled = with_hydrant_loss(with_walls(start.fronts.model, observation.rate_hz), observation, 0)
     fit = minimise(weighted(Fit(walled, [first_misfit])), tick, _FIRST_STEPS, 1.0, learn=True)
-    if misfit(fit) > _LACKS_A_FEATURE and fit.model.size_of(Clutter.RINGING) < _RINGING / 2:
+    plain = fit.model.size_of(Clutter.RINGING) < _RINGING / 2 and not _heavily_worn(fit.model)
+    if plain and misfit(fit) > _LACKS_A_FEATURE:
         return fit  # which is not worth polishing before that is found
     if not _rings(fit):
         fit = refit(fit, tick)

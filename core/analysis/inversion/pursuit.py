@@ -53,9 +53,8 @@ def pursue(dictionary: Real, chances: Real, data: Real, known: list[int]) -> Cho
     for level in _LEVELS[not afresh :].tolist():
         noise = 1 + level * count * variances
         known, sizes, cost = _settled(dictionary / np.sqrt(noise, dtype=np.float32), data / np.sqrt(noise), odds, known)
-        costs.append(
-            (cost + np.log(noise).sum() + _BOLDNESS * math.log(level), Choice(known, sizes.clip(_LEAST_SIZE), level))
-        )
+        cost += np.log(noise).sum() + _BOLDNESS * math.log(level)
+        costs.append((cost, Choice(known, sizes.clip(_LEAST_SIZE), level)))
     return min(costs, key=lambda each: each[0])[1]
 
 

@@ -202,3 +202,18 @@ def test_the_creep_of_a_worn_plastic_main_is_no_leak(seed):
 def test_iron_beyond_plastic_rings_by_itself_and_is_no_wrong_length():
     case = random_pipe(920052)
     assert analyse(case.drawing, case.tested()[0]).verdict == "no_leak"
+
+
+@pytest.mark.parametrize("seed", [940105, 940297])
+def test_a_burst_beside_the_reservoir_is_not_put_down_to_houses(seed):
+    case = random_pipe(seed)
+    recordings, response = case.tested()
+    (leak,) = analyse(case.drawing, recordings).leaks
+    assert leak.position_m == pytest.approx(response.leaks[0].position_m, abs=1)
+
+
+def test_a_leak_in_plastic_that_only_the_noise_makes_faint_is_a_leak():
+    case = random_street(940057)
+    recordings, response = case.tested()
+    (leak,) = analyse(case.drawing, recordings, settings=Settings(pfa=0.01)).leaks
+    assert leak.position_interval_m[0] < response.leaks[0].position_m < leak.position_interval_m[1]
