@@ -23,6 +23,7 @@ from core.simulation.noise import draw_noise
 # Unknowns are scaled to be about 1 beforehand. These are so wide that only the record decides.
 SPEED_SHARE, FLOW_SHARE, LOSS_SHARE = 0.2, 0.5, 1.0
 FLOW_KNOTS = 6
+RISER_S2_M2, HOSE_M2 = 50.0, 4e-7  # the inertance of 2.4 m of 80 mm pipe, and the storage of 2 m of 65 mm hose
 NOISE_ORDER, NOISE_SAMPLES = 48, 1 << 17
 DAMPING = 7.0  # over the transform's period, so that what wraps round is a thousandth
 
@@ -33,12 +34,15 @@ def has_bound(case):
     return plain and not (case.built.network or others) and math.isclose(sensor.position_m, case.built.length_m)
 
 
-def position_bounds_m(case, leaks):
-    """One for each leak. Repeated tests share all unknowns but the valve's flow."""
+def position_bounds_m(case, leaks, riser=False):
+    """One for each leak. Repeated tests share all unknowns but the valve's flow.
+
+    With `riser`, it is also unknown whether the valve and its sensor stand on a riser or a hose.
+    """
     information = 0
     for move in case.moves:
         line = Line(case.built, replace(case.scenario, valve=move, leaks=leaks))
-        shared, own = (_whitened(slopes, line) for slopes in line.slopes())
+        shared, own = (_whitened(slopes, line) for slopes in line.slopes(riser))
         cross = shared @ own.T
         information += shared @ shared.T - cross @ np.linalg.solve(own @ own.T + np.eye(len(own)), cross.T)
     covariance = np.linalg.inv(information + np.eye(len(information)))
@@ -63,10 +67,12 @@ class Line:
         """The change of head at the valve, from the start of its move."""
         return self._sampled(self._fields()[0] * self._flows()[0])
 
-    def slopes(self):
+    def slopes(self, riser=False):
         """Unknowns by samples: those of the line, with the leaks' positions first, and those of the valve's flow."""
         (head, of_line, of_sticks), (flow, *of_flow) = self._fields(), self._flows()
         of_line = [self._sampled(of_line * flow)]
+        if riser:  # in series with the valve, and beside it
+            of_line.append(self._sampled(np.array([RISER_S2_M2 * self.s, -HOSE_M2 * self.s * head**2]) * flow))
         if wear := self.scenario.street.wear:
             middles_m = self.sticks_m[1:]
             slow = np.exp(-np.abs(middles_m[:, None] - middles_m) / street.SLOW_WEAR_M)

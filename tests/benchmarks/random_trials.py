@@ -36,6 +36,7 @@ class Trial:
     failure: str
     cpu_s: float
     bounds_m: tuple[float, ...] = ()  # on each true leak's position, where the case has a Cramér-Rao bound
+    riser_bounds_m: tuple[float, ...] = ()  # the same, where a riser is unknown too
 
     @property
     def verdict(self):
@@ -136,7 +137,8 @@ def with_bounds(trial):
     if not (trial.truth and trial.reported and has_bound(trial.case)):
         return trial
     with threadpool_limits(1):
-        return replace(trial, bounds_m=tuple(position_bounds_m(trial.case, trial.truth)))
+        told, untold = (tuple(position_bounds_m(trial.case, trial.truth, riser)) for riser in (False, True))
+    return replace(trial, bounds_m=told, riser_bounds_m=untold)
 
 
 def with_detectable_leak(pipe, result, rng):
@@ -245,16 +247,23 @@ def interval_rows(trials):
 
 def bound_row(mains, trials):
     """Each error is taken over its own bound. An analysis at the bound has an rms of 1, and a median of 0.67."""
-    pairs = [pair for trial in trials for pair in trial.errors_and_bounds_m()]
+    pairs, with_riser = (
+        [pair for trial in trials for pair in replace(trial, bounds_m=getattr(trial, name)).errors_and_bounds_m()]
+        for name in ("bounds_m", "riser_bounds_m")
+    )
     measured = "none"
     if pairs:
-        errors_m, bounds_m = np.transpose(pairs)
-        ratios = errors_m / bounds_m
+        (errors_m, bounds_m), (_, wider_m) = np.transpose(pairs), np.transpose(with_riser)
         measured = (
-            f"{math.sqrt(np.mean(ratios**2)):.2f} ({len(pairs)} leaks; median {np.median(ratios):.2f}, "
-            f"greatest {ratios.max():.1f}; median bound {np.median(bounds_m):.2g} m)"
+            f"{_ratios(errors_m / bounds_m)} of {len(pairs)} leaks; median bound {np.median(bounds_m):.2g} m. "
+            f"With a riser unknown too: {_ratios(errors_m / wider_m)}, "
+            f"as the bound grows by {_ratios(wider_m / bounds_m)}"
         )
     return f"Rms position error over its Cramér-Rao bound, {mains}", measured, "at most 1.5"
+
+
+def _ratios(ratios):
+    return f"{math.sqrt(np.mean(ratios**2)):.2f} (median {np.median(ratios):.2f}, greatest {ratios.max():.1f})"
 
 
 def median_echo(trials):

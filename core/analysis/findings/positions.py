@@ -11,12 +11,14 @@ import numpy as np
 
 from core.analysis.inversion.fit import Fit
 from core.analysis.inversion.model import Clutter, Key, Kind, Name
+from core.analysis.inversion.risers import riser_as_main
 from core.analysis.inversion.state import cosines
 from core.arrays import Real
 
 _SPEED_IN_WALL, _SPEED_IN_STEP = 0.8, 0.25  # wear is mostly softness, and a sharp step mostly another bore
 _DOUBT_IN_WALL, _DOUBT_IN_STEP = 0.2, 0.3
 _DOUBT_IN_WEAR, _MOST_WEAR, _SLOW_WEAR_M = 0.4, 0.035, 100.0
+_DOUBT_IN_RISER = 0.6
 _LARGEST_SPEED_STEP = 0.2
 _WALL_AS_STEPS = (0.08, 0.16)  # the rms log impedance from which that begins, and at which it is all steps
 
@@ -24,7 +26,7 @@ _WALL_AS_STEPS = (0.08, 0.16)  # the rms log impedance from which that begins, a
 class Position(NamedTuple):
     position_m: float
     fit_error_m: float  # standard deviations: from the noise,
-    wall_error_m: float  # and from not knowing how much of the wall's profile is speed
+    wall_error_m: float  # and from not knowing how much of the wall's profile is speed, or of the riser main
 
 
 def log_profiles(fit: Fit, span: int) -> tuple[Real, Real]:
@@ -68,6 +70,8 @@ def position_of(fit: Fit, number: int) -> Position:
     # Slow changes of bore and of speed may also cancel in the impedance. Their sum along the pipe is a random walk.
     walk_m = math.sqrt(2 * min(_SLOW_WEAR_M, length_m / 4) * length_m * share * (1 - share))
     wall_error_m = math.hypot(wall_error_m, _DOUBT_IN_WEAR * min(model.size_of(Clutter.WEAR), _MOST_WEAR) * walk_m)
+    towards_valve_m = length_m * (share if part.end == model.mesh.valve else 1 - share)
+    wall_error_m = math.hypot(wall_error_m, _DOUBT_IN_RISER * riser_as_main(fit, span) * towards_valve_m)
     return Position(
         float(positions_m(fit, span, at)[0]), float(np.linalg.norm(fit.posterior.root @ slopes)), wall_error_m
     )

@@ -9,6 +9,7 @@ from core.analysis.inversion.candidates import Candidate, new_scatterers, with_c
 from core.analysis.inversion.fit import Fit
 from core.analysis.inversion.joints import moved_joints
 from core.analysis.inversion.model import Kind
+from core.analysis.inversion.risers import shortened_risers
 from core.analysis.inversion.signatures import Signatures
 
 
@@ -19,6 +20,7 @@ def rivals(signatures: Signatures) -> Iterator[Fit]:
             if fit.model.scatterers[number].kind is Kind.THROTTLE:
                 yield with_candidate(fit, _mirrored_leak(signatures, number), number)
     yield from map(fit.with_model, moved_joints(fit))
+    yield from map(fit.with_model, shortened_risers(fit))
 
 
 def _mirrored_leak(signatures: Signatures, throttle: int) -> Candidate:

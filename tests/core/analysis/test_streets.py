@@ -217,3 +217,10 @@ def test_a_leak_in_plastic_that_only_the_noise_makes_faint_is_a_leak():
     recordings, response = case.tested()
     (leak,) = analyse(case.drawing, recordings, settings=Settings(pfa=0.01)).leaks
     assert leak.position_interval_m[0] < response.leaks[0].position_m < leak.position_interval_m[1]
+
+
+def test_a_piece_of_the_main_does_not_pass_for_a_riser():
+    case = random_pipe(950193)
+    recordings, response = case.tested()
+    (leak,) = analyse(case.drawing, recordings).leaks
+    assert leak.position_m == pytest.approx(response.leaks[0].position_m, abs=0.2)

@@ -7,7 +7,7 @@ import pytest
 
 from core import simulation as sim
 from core.pipeline import Section, Sensor, Setup
-from tests.benchmarks.random_bounds import Line, position_bounds_m
+from tests.benchmarks.random_bounds import RISER_S2_M2, Line, position_bounds_m
 from tests.benchmarks.random_cases import START, Case, leak_area_m2
 
 IRON = Section(1000, 0.2, 1000, friction_factor=0.02)
@@ -53,3 +53,13 @@ def test_wear_leaves_an_error_that_no_quiet_removes():
     """Wear hides how far a wave has gone in a time. With nothing learnt of it, that is about 4 m at mid-length."""
     assert 1 < bound_m(sim.Noise(0.0002, 0, 0), street=sim.Street(wear=0.02)) < 4
     assert bound_m(sim.Noise(0.0002, 0, 0)) < 0.1
+
+
+def test_a_risers_slope_is_what_a_riser_adds_in_the_simulator():
+    setup, scenario = line_with_leak(IRON)
+    scenario = replace(scenario, valve=sim.ValveMove(0.2, "smooth"))
+    line, on_riser = Line(setup, scenario), replace(scenario, street=sim.Street(riser_m=2.5, riser_bore_m=0.05))
+    samples, inertance = 150, 2.5 / (9.81 * np.pi * 0.025**2)
+    added_m = simulated_m(setup, on_riser, samples) - simulated_m(setup, scenario, samples)
+    slope = line.slopes(riser=True)[0][-2, :samples] / RISER_S2_M2
+    assert np.linalg.norm(inertance * slope - added_m) < 0.15 * np.linalg.norm(added_m)
