@@ -16,7 +16,6 @@ from core.networks import listed
 _NOTED_ERROR = 0.01  # of the wave
 _CLEAR = 5.0  # standard deviations
 _CLEAR_OF_CLUTTER = 1.25  # of the threshold
-_BEYOND_CREEP = 16.0  # standard deviations of the model's error
 _NOTED_GIVE = 0.008  # of the wave
 _NOTED_VALVE_FLOW = 0.02  # of the test's
 _SHRUNK = 0.8
@@ -79,11 +78,6 @@ def faint_leak(findings: Findings) -> Notice | None:
     # Beside a leak that the fit needs and the test does not believe, it counts as a further one.
     clear = FURTHER_SHARE if findings.unseen else _CLEAR_OF_CLUTTER
     if test.detection.score.max() > clear * test.detection.score_threshold:
-        return None
-    # What creep leaves unexplained is small. Where the noise is far larger, the threshold holds as it is.
-    false_m2 = false_areas_m2(findings.signatures, number)[findings.signatures.row_of(number)]
-    beyond_creep = fit.model.value(Name.SIZE, number) > _BEYOND_CREEP * false_m2
-    if beyond_creep and not (fit.model.house_waves or findings.unseen):
         return None
     cause = "the echo of house connections" if fit.model.house_waves else "the slow stretching of the plastic wall"
     return Notice(

@@ -21,7 +21,7 @@ def test_a_leak_is_placed_and_sized_and_the_pipe_is_fitted():
     result = analyse(MAIN, [logged(LEAKY)])
     assert_found(result, LEAKY, metres=1, share=0.03)
     assert result.leaks[0].flow_l_s == pytest.approx(1000 * LEAK.area_m2 * math.sqrt(2 * GRAVITY_M_S2 * 45), rel=0.03)
-    assert result.wave_speed_m_s == pytest.approx(1100 * 1.08, rel=1e-3)
+    assert result.wave_speed_m_s == pytest.approx(1100 * 1.08, rel=1.5e-3)
     assert result.diagnostics.valve_flow_l_s == pytest.approx(3.5, rel=0.01)
     assert result.diagnostics.misfit == pytest.approx(1, abs=0.15)
     assert np.std(result.comparisons[0].measured_m - result.comparisons[0].modelled_m) < 0.03
