@@ -40,7 +40,7 @@ def test_rows_that_are_too_many_to_tell_apart_are_not_guessed_at():
     assert pursue(dictionary, chances, data, []).rows == []
 
 
-@pytest.mark.parametrize("seed", [950043, 950155])
+@pytest.mark.parametrize("seed", [950043, 940007])
 def test_the_loud_connections_are_found_where_the_simulator_laid_them(seed):
     case, memory = random_street(seed), Memory()
     recordings = case.tested()[0][:1]
