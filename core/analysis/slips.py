@@ -6,7 +6,7 @@ from itertools import combinations, islice
 
 from core.analysis.inversion.effort import exhausted
 from core.analysis.inversion.fit import Fit
-from core.analysis.inversion.model import Key, Name
+from core.analysis.inversion.model import FIRST_RISER
 from core.analysis.inversion.start import Start, mismatch, smooth_fit, start_from, start_of
 from core.analysis.preparation.preparing import Prepared, Recordings, prepare
 from core.messages import InputError, Notice
@@ -22,7 +22,6 @@ _MOST_EFFORT = 0.6  # the rest is for the fit itself
 _CLEAR = 4.0  # standard deviations
 _SHORT_OF_THE_VALVE = (0.004, 0.07)  # of the length
 _USUAL_SHARES = (0.02, 0.045)
-_RISER = Key(Name.RISER, 0, 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +107,7 @@ def _short_of_the_valve(
     setup: Setup, recordings: Recordings, typed: Reading, shares: Sequence[float], tick: Tick
 ) -> Reading | None:
     """The sensor at a line's valve, started at each share of the length before it. The fit moves it from there."""
-    if setup.network is not None or _RISER not in typed.start.fronts.model.priors:
+    if setup.network is not None or FIRST_RISER not in typed.start.fronts.model.priors:
         return None
     sensor, best = next(iter(typed.prepared.mesh.sensors)), typed
     for share in shares:
@@ -132,13 +131,13 @@ def _implied_shares(setup: Setup, fit: Fit) -> list[float]:
 
     That riser stores as much as d of the main does, and its inertance is nil or would rather be −d/(gA).
     """
-    if setup.network is not None or _RISER not in fit.model.priors:
+    if setup.network is not None or FIRST_RISER not in fit.model.priors:
         return []
-    row, state = fit.model.layout.parts[_RISER].start, fit.predictions[0].state
+    row, state = fit.model.layout.parts[FIRST_RISER].start, fit.predictions[0].state
     impedance, crossing_s = state.impedances_s_m2[-1], setup.length_m / state.speeds_m_s[-1]
-    inertance, storage, _ = fit.model.values[_RISER]
+    inertance, storage, _ = fit.model.values[FIRST_RISER]
     rather = inertance + fit.posterior.solve(fit.pull - fit.precision * fit.offsets)[row]
-    by_inertance_s = -rather / impedance * (rather < -_CLEAR * fit.error(_RISER))
+    by_inertance_s = -rather / impedance * (rather < -_CLEAR * fit.error(FIRST_RISER))
     by_storage_s = storage * impedance * (inertance < storage * impedance**2)
     least, most = _SHORT_OF_THE_VALVE
     share = float(max(by_inertance_s, by_storage_s) / crossing_s)

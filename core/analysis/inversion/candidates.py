@@ -97,7 +97,8 @@ def best_change(signatures: Signatures, tried: set[tuple[Kind, int, int]]) -> Fi
     kinds = [(kind, 0.0) for kind in Kind if len(places_of(fit.model, kind).spans)]
     boost = _MASKED if model_error(fit) > _MASKING_ERROR else 1.0
     changes = list(_changes(signatures, remainders, kinds, boost))
-    if _may_branch([each for _, each, old in changes if old is None or misfit(fit) > POOR_FIT]):
+    poor = misfit(fit) > POOR_FIT
+    if _may_branch([each for _, each, old in changes if old is None or poor]):
         lengths_s = np.geomspace(
             fit.model.front_s / 2, max(fit.model.mesh.trip_s / 8, fit.model.front_s), _BRANCH_LENGTHS
         )

@@ -140,7 +140,7 @@ class Fit:
                 break
             kept = np.arange(len(rows)) != np.argmin(outwards)
             rows, correlation = rows[kept], correlation[np.ix_(kept, kept)]
-        valves = self.rows_of([key for key in self.model.priors if key.name is Name.VALVE_AREA])
+        valves = self.rows_named(Name.VALVE_AREA)
         return np.union1d(rows, valves[values[valves] < _SHUT * errors[valves]])
 
     def along(self, vectors: Sequence[Real | None]) -> Real:
@@ -158,6 +158,15 @@ class Fit:
     def rows_of(self, keys: Sequence[Key]) -> Index:
         parts = [self.model.layout.parts[key] for key in keys if key in self.model.priors]
         return np.array([row for part in parts for row in range(part.start, part.stop)], dtype=np.intp)
+
+    def rows_named(self, *names: Name) -> Index:
+        return self.rows_of([key for key in self.model.priors if key.name in names])
+
+    def holding(self, rows: Index, precision: Real) -> Real:
+        """The priors' precision, raised so far that these unknowns cannot move."""
+        raised = precision.copy()
+        raised[rows] = 1e20 * (precision + np.diag(self.gram))[rows]
+        return raised
 
     @cached_property
     def evidence_cost(self) -> float:

@@ -22,7 +22,7 @@ from core.analysis.inversion.model import Clutter, Connection, Key, Kind, Model,
 from core.analysis.inversion.posterior import Posterior
 from core.analysis.inversion.pursuit import Choice, pursue
 from core.analysis.inversion.signatures import Signatures
-from core.arrays import Index, Mask, Real
+from core.arrays import Mask, Real
 
 # Walls and weights have grown to take up what the houses' field could not. The search trusts them only so far.
 _ROUGHNESS, _OF_ROUGHNESS, _MOST_WEAR, _OF_EXCESS = 0.012, 0.4, 0.05, 0.5
@@ -48,8 +48,8 @@ class HouseSearch:
         self._old = [number for number in model.scatterers if _in_question(signatures, clear, number)]
         self._known = [*self._houses.own, *(len(self._houses.chances) + row for row in own)]
         self._vectors: Real = np.vstack([self._houses.vectors, leak_vectors], dtype=np.float32)
-        self._singles = self._rows(Name.CONNECTIONS)
-        self._field = np.setdiff1d(self._rows(Name.HOUSES, Name.RINGING), draw_rows(model))
+        self._singles = fit.rows_named(Name.CONNECTIONS)
+        self._field = np.setdiff1d(fit.rows_named(Name.HOUSES, Name.RINGING), draw_rows(model))
         self._gone = np.append(self._singles, fit.rows_of([k for n in self._old for k in scatterer_keys(n)]))
         # Each echo is taken as its size times the slope for that.
         sizes = fit.rows_of([Key(Name.SIZE, number) for number in self._old])
@@ -78,9 +78,6 @@ class HouseSearch:
             model = with_connections(model, span, found[spans == span])
         return model
 
-    def _rows(self, *names: Name) -> Index:
-        return self._fit.rows_of([key for key in self._fit.model.priors if key.name in names])
-
     def _whitening(self) -> Real:
         """The matrix that whitens the noise and all that is unknown but the houses and leaks."""
         fit, (rows, slopes) = self._fit, self._fit.jacobians[0]
@@ -95,12 +92,11 @@ class HouseSearch:
         """The model without its connections and leaks, and with all else where it will be once `choice` is in."""
         fit, model, first = self._fit, self._fit.model, not len(self._singles)
         left = max(math.sqrt(choice.level), _LEAST_FIELD) if first else 1.0
-        held = np.union1d(self._gone, np.intersect1d(self._field, self._rows(Name.HOUSES))) if first else self._gone
+        held = np.union1d(self._gone, np.intersect1d(self._field, fit.rows_named(Name.HOUSES))) if first else self._gone
         precision, prior = fit.precision.copy(), model.layout.prior
         precision[self._field] /= left**2
-        precision[held] = 1e20 * (precision + np.diag(fit.gram))[held]
         pull = fit.along([(self._data - choice.sizes @ self._vectors[choice.rows])[None]])[:, 0]
-        offsets = Posterior(fit.gram, precision).solve(pull)[: len(prior.mean)]
+        offsets = Posterior(fit.gram, fit.holding(held, precision)).solve(pull)[: len(prior.mean)]
         model = model.with_vector(np.clip(prior.mean + offsets, prior.low, prior.high)).without(Name.CONNECTIONS)
         for number in self._old:
             model = model.without_scatterer(number)

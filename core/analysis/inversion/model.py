@@ -65,6 +65,9 @@ class Key(NamedTuple):
     test: int | None = None
 
 
+FIRST_RISER = Key(Name.RISER, 0, 0)
+
+
 class Clutter(IntEnum):
     """What no drawing shows. The rms size of each is estimated from the record."""
 

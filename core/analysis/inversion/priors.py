@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from core.analysis.inversion.houses import with_even_ringing
-from core.analysis.inversion.model import Clutter, Key, Kind, Model, Name, Prior, Scatterer
+from core.analysis.inversion.model import FIRST_RISER, Clutter, Key, Kind, Model, Name, Prior, Scatterer
 from core.analysis.mesh import Mesh
 from core.analysis.preparation.observation import Observation
 from core.arrays import Real
@@ -101,7 +101,7 @@ def with_test(model: Model, observation: Observation, test: int, after_baseline:
         # would let the riser pass for a piece of a narrow main, and move every place along it.
         least = np.array([1e-3 * impedance * sample_s, 1e-6 * sample_s / impedance, 0])
         prior = Prior.of(least, [80, 3e-7, 0.01 * impedance], least)
-        first = model.priors.get(Key(Name.RISER, 0, 0), prior)
+        first = model.priors.get(FIRST_RISER, prior)
         if first.mean[0] > first.low[0]:  # a long hose was found
             prior = replace(prior, mean=first.mean, spread=np.append(first.spread[:2], prior.spread[2]))
         priors[Key(Name.RISER, 0, test)] = prior
@@ -124,10 +124,10 @@ def with_hydrant_loss(model: Model, observation: Observation, test: int) -> Mode
 
 def with_long_hose(model: Model, travel_s: float) -> Model:
     """The model with a hose of about this travel time as the first test's riser."""
-    prior = model.priors[key := Key(Name.RISER, 0, 0)]
+    prior = model.priors[FIRST_RISER]
     hose = travel_s * np.array([_HOSE_IMPEDANCE_S_M2, 1 / _HOSE_IMPEDANCE_S_M2, 0])
     prior = replace(prior, mean=prior.mean + hose, spread=np.hypot(prior.spread, hose / 2))
-    return model.with_unknowns({key: prior}).with_values({key: prior.mean})
+    return model.with_unknowns({FIRST_RISER: prior}).with_values({FIRST_RISER: prior.mean})
 
 
 def with_scatterer(

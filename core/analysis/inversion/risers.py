@@ -7,18 +7,17 @@ import numpy as np
 
 from core.analysis.inversion.candidates import new_scatterers
 from core.analysis.inversion.fit import Fit
-from core.analysis.inversion.model import Key, Model, Name
+from core.analysis.inversion.model import FIRST_RISER, Key, Model, Name
 
-_RISER = Key(Name.RISER, 0, 0)
 _MATTERS = 5.0  # standard deviations of a leak's place
 
 
 def riser_as_main(fit: Fit, span: int) -> float:
     """The share of a span's travel time that the fitted riser could be instead: none unless it ends at the valve."""
     state, mesh = fit.predictions[0].state, fit.model.mesh
-    if _RISER not in fit.model.values or span not in mesh.spans_at(mesh.valve):
+    if FIRST_RISER not in fit.model.values or span not in mesh.spans_at(mesh.valve):
         return 0.0
-    (inertance, storage, _), impedance = fit.model.values[_RISER], state.impedances_s_m2[span]
+    (inertance, storage, _), impedance = fit.model.values[FIRST_RISER], state.impedances_s_m2[span]
     return float(min(inertance / impedance, storage * impedance) / state.spans_s[span])
 
 
@@ -26,17 +25,15 @@ def shortened_risers(fit: Fit) -> Iterator[Model]:
     """The model of a line with that part of the riser given to the main, where this would move a leak."""
     model, span = fit.model, len(fit.model.cells) - 1
     on_span = [number for number, each in model.scatterers.items() if each.span == span and not each.kind.at_reservoir]
-    errors = [
-        fit.error(Key(Name.POSITION, n)) / model.share(n) for n in new_scatterers(fit, leaks=True) if n in on_span
-    ]
-    if model.mesh.is_line and errors and (share := riser_as_main(fit, span)) > _MATTERS * min(errors):
-        state, slowness = (
-            fit.predictions[0].state,
-            Key(Name.SLOWNESS if len(model.mesh.links) > 1 else Name.COMMON_SLOWNESS),
-        )
+    leaks = [number for number in new_scatterers(fit, leaks=True) if number in on_span]
+    if not (model.mesh.is_line and leaks):
+        return
+    share, state = riser_as_main(fit, span), fit.predictions[0].state
+    if share > _MATTERS * min(fit.error(Key(Name.POSITION, number)) / model.share(number) for number in leaks):
+        slowness = Key(Name.SLOWNESS if len(model.mesh.links) > 1 else Name.COMMON_SLOWNESS)
         given = share * state.spans_s[span] * state.impedances_s_m2[span] ** np.array([1, -1])
         slower = model.values[slowness].copy()
         slower[-1] += math.log1p(share)
         values = {Key(Name.POSITION, number): np.array(model.share(number) / (1 + share)) for number in on_span}
-        riser = np.maximum(model.values[_RISER] - np.append(given, 0), model.priors[_RISER].low)
-        yield model.with_values({**values, slowness: slower, _RISER: riser})
+        riser = np.maximum(model.values[FIRST_RISER] - np.append(given, 0), model.priors[FIRST_RISER].low)
+        yield model.with_values({**values, slowness: slower, FIRST_RISER: riser})

@@ -11,7 +11,7 @@ from core.analysis.inversion.candidates import Candidate, best_places
 from core.analysis.inversion.fit import Fit
 from core.analysis.inversion.gauss_newton import minimise
 from core.analysis.inversion.houses import like_a_house
-from core.analysis.inversion.model import Key, Kind, Model, Name
+from core.analysis.inversion.model import FIRST_RISER, Kind, Model, Name
 from core.analysis.inversion.priors import with_long_hose, with_walls
 from core.analysis.inversion.signatures import Signatures
 from core.analysis.inversion.start import Start, first_fit, first_guess, joukowsky_change_m3_s, start_from, view
@@ -46,7 +46,7 @@ def second_start(smooth: Model, observation: Observation, houses: bool, tick: Ti
 def hose_start(fit: Fit, observation: Observation, tick: Tick) -> Start | None:
     """Where a loud step just before the valve may be standing in for a long hose."""
     model, mesh = fit.model, fit.model.mesh
-    for number, each in model.scatterers.items() if Key(Name.RISER, 0, 0) in model.priors else ():
+    for number, each in model.scatterers.items() if FIRST_RISER in model.priors else ():
         span = mesh.spans[each.span]
         time_s = float(np.interp(model.share(number), (0, 1), mesh.travel_s[[span.start, span.end]]))
         if each.kind is Kind.STEP and time_s < _LONGEST_HOSE_S and model.value(Name.SIZE, number) < -_HOSE_STEP:

@@ -118,8 +118,7 @@ class Remainder:
             self.residuals = [residual + echo for residual, echo in zip(fit.residuals, echoes, strict=True)]
             held, pull = np.union1d(held, fit.rows_of(scatterer_keys(without))), pull + size * fit.gram[size_row]
         if len(held):
-            self._precision = fit.precision.copy()
-            self._precision[held], self._offsets[held] = 1e20 * (fit.precision + np.diag(fit.gram))[held], 0
+            self._precision, self._offsets[held] = fit.holding(held, fit.precision), 0
             self._posterior = Posterior(fit.gram, self._precision)
         self._step = self._posterior.solve(pull - self._precision * self._offsets)
         self.own_gain = 0.0  # the χ² that the scatterer explains, with its place and shape as they are

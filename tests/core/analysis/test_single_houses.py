@@ -11,6 +11,7 @@ from core.analysis.inversion.pursuit import pursue
 from core.analysis.preparation.preparing import Recordings
 from core.simulation.street import house_connections
 from tests.benchmarks.random_streets_cases import random_street
+from tests.core.analysis.pipes import assert_placed
 
 
 def planted(count, rare=0, rows=600, axes=80):
@@ -68,6 +69,4 @@ def test_most_connections_are_found_where_the_simulator_laid_them():
 def test_a_leak_is_not_drawn_to_a_house_connection(seed):
     """With the houses as a random field, these leaks are put 3 to 9% of the length away, one of them in two parts."""
     case = random_street(seed)
-    recordings, response = case.tested()
-    (leak,) = analyse(case.drawing, recordings, settings=Settings(pfa=0.01)).leaks
-    assert leak.position_m == pytest.approx(response.leaks[0].position_m, abs=0.02 * case.built.length_m)
+    assert_placed(case, within_m=0.02 * case.built.length_m, settings=Settings(pfa=0.01))

@@ -10,7 +10,7 @@ from core.analysis import Memory, Settings, analyse
 from core.pipeline import Section, Sensor, Setup
 from tests.benchmarks.random_pipes_cases import random_pipe
 from tests.benchmarks.random_streets_cases import random_street
-from tests.core.analysis.pipes import INTACT, LEAK, LEAKY, MAIN, assert_found, codes, edited, logged
+from tests.core.analysis.pipes import INTACT, LEAK, LEAKY, MAIN, assert_found, assert_placed, codes, edited, logged
 
 WORN = sim.Street(wear=0.03, hydrant_spacing_m=120, riser_m=2.4)
 WEAK = replace(INTACT, street=WORN, flow_l_s=0.7, periods=3.2)
@@ -84,17 +84,11 @@ def test_a_leak_among_houses_is_not_taken_for_a_throttle_at_its_mirror_image():
 
 
 def test_a_riser_does_not_pass_for_a_piece_of_a_narrow_main():
-    case = random_street(930105)
-    recordings, response = case.tested()
-    (leak,) = analyse(case.drawing, recordings).leaks
-    assert leak.position_m == pytest.approx(response.leaks[0].position_m, abs=3)
+    assert_placed(random_street(930105), within_m=3)
 
 
 def test_a_leak_is_not_put_between_two_likely_places():
-    case = random_street(920031)
-    recordings, response = case.tested()
-    (leak,) = analyse(case.drawing, recordings, settings=Settings(pfa=0.01)).leaks
-    assert leak.position_m == pytest.approx(response.leaks[0].position_m, abs=20)
+    assert_placed(random_street(920031), within_m=20, settings=Settings(pfa=0.01))
 
 
 def test_later_round_trips_sharpen_a_weak_test():
@@ -210,14 +204,8 @@ def test_iron_beyond_plastic_rings_by_itself_and_is_no_wrong_length():
 
 @pytest.mark.parametrize("seed", [940105, 940297])
 def test_a_burst_beside_the_reservoir_is_not_put_down_to_houses(seed):
-    case = random_pipe(seed)
-    recordings, response = case.tested()
-    (leak,) = analyse(case.drawing, recordings).leaks
-    assert leak.position_m == pytest.approx(response.leaks[0].position_m, abs=1)
+    assert_placed(random_pipe(seed), within_m=1)
 
 
 def test_a_piece_of_the_main_does_not_pass_for_a_riser():
-    case = random_pipe(950193)
-    recordings, response = case.tested()
-    (leak,) = analyse(case.drawing, recordings).leaks
-    assert leak.position_m == pytest.approx(response.leaks[0].position_m, abs=0.2)
+    assert_placed(random_pipe(950193), within_m=0.2)
