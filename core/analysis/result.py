@@ -60,12 +60,13 @@ class Echo:
 class Feature:
     """Something that the drawing lacks, and that is no leak. `echo_share` is its echo over the wave that meets it.
 
-    A pocket takes water in and gives it back: trapped air, or a short dead-end branch.
+    A pocket takes water in and gives it back: trapped air, or a short dead-end branch. `shut` is a valve that is
+    shut on a pipe that the drawing has open.
     """
 
     pipe: str | None
     position_m: float
-    kind: Literal["narrowing", "widening", "throttle", "pocket"]
+    kind: Literal["narrowing", "widening", "throttle", "pocket", "shut"]
     echo_share: float
 
 

@@ -20,6 +20,7 @@ from core.networks.geometry import (
     points_along,
     x_scale,
 )
+from core.networks.horizon import Heard, Horizon
 from core.networks.layout import branch_end, with_layout
 from core.networks.materials import (
     MATERIALS,
@@ -30,7 +31,18 @@ from core.networks.materials import (
     has_wave_speed,
     plausible_speeds_m_s,
 )
-from core.networks.model import MOST_PIPES, SAME_PLACE_M, Link, Network, Node, NodeKind, Place, Section
+from core.networks.model import (
+    MOST_PIPES,
+    SAME_PLACE_M,
+    Device,
+    DeviceKind,
+    Link,
+    Network,
+    Node,
+    NodeKind,
+    Place,
+    Section,
+)
 from core.networks.names import listed, unused_name
 from core.networks.paths import Paths, connected_parts, distance_m, paths_from
 
@@ -46,8 +58,12 @@ __all__ = [
     "SAME_PLACE_M",
     "BoreUnit",
     "CataloguePipe",
+    "Device",
+    "DeviceKind",
     "GisFile",
     "GisOptions",
+    "Heard",
+    "Horizon",
     "Imported",
     "Link",
     "Location",

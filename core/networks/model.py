@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Literal
 
 NodeKind = Literal["junction", "reservoir", "open"]
+DeviceKind = Literal["pump", "regulator", "vessel"]
 SAME_PLACE_M = 0.001
 MOST_PIPES = 50_000
 
@@ -64,6 +65,23 @@ class Link:
 
 
 @dataclass(frozen=True)
+class Device:
+    """A running pump or a regulating valve that feeds `node` from `inlet`, or an air vessel at `node`.
+
+    With no `inlet`, the water comes from something that is not drawn. The rest are first guesses: the steady flow, the
+    head that a pump adds or a regulator takes away (both positive), and a vessel's volume of air.
+    """
+
+    name: str
+    kind: DeviceKind
+    node: str
+    inlet: str | None = None
+    flow_l_s: float | None = None
+    head_m: float | None = None
+    volume_m3: float | None = None
+
+
+@dataclass(frozen=True)
 class Place:
     """A node, or else a position along a pipe."""
 
@@ -87,6 +105,7 @@ class Network:
     links: tuple[Link, ...]
     crs: str | None = None
     origin: str | None = None
+    devices: tuple[Device, ...] = ()
 
     @property
     def length_m(self) -> float:
