@@ -4,7 +4,7 @@ from core.networks.bulk import in_bulk
 from core.networks.catalogue import CATALOGUE, CataloguePipe, Series
 from core.networks.coordinates import LOCAL_FEET, LOCAL_METRES, LOCAL_UNITS_M, check_crs, crs_name, is_geographic
 from core.networks.editing import with_defaults, without_flows
-from core.networks.fencing import MOST_TESTED_PIPES, fence, fence_nodes, place_in_part
+from core.networks.fencing import MOST_TESTED_PIPES, fence, fence_nodes
 from core.networks.formats.decoding import decode_names
 from core.networks.formats.gis.columns import BoreUnit
 from core.networks.formats.gis.reader import GisFile, GisOptions, inspect_gis, is_made_up
@@ -17,6 +17,7 @@ from core.networks.geometry import (
     misdrawn_length_m,
     node_at,
     part_of_link,
+    place_in_part,
     points_along,
     x_scale,
 )

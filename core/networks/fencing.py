@@ -1,7 +1,6 @@
-"""The part of a network that a test takes in: what the wave reaches, less what lies beyond loggers.
+"""The part of a network that loggers enclose, for scripts that study one stretch. The analysis needs no fence.
 
-A logger's measured pressure can stand for all that lies beyond it. That logger then no longer checks the model, so a
-small drawing is kept whole.
+A small drawing is kept whole. Both sides of a pump or a regulator count as open ends.
 """
 
 import math
@@ -14,7 +13,7 @@ import numpy as np
 
 from core.networks.geometry import node_at, part_of_link
 from core.networks.identity import ByIdentity
-from core.networks.model import SAME_PLACE_M, Link, Network, Node, Place
+from core.networks.model import Link, Network, Node, Place
 from core.networks.names import unused_name
 from core.networks.paths import is_within, nearest_nodes, paths_from
 
@@ -41,9 +40,9 @@ def fence(network: Network, valve: Place, loggers: Sequence[Place]) -> Network:
     return _fence(ByIdentity(network), network.settled(valve), tuple(map(network.settled, loggers)))
 
 
-@lru_cache(8)  # the checks, the window and the planner all ask after each edit
+@lru_cache(8)
 def _fence(key: ByIdentity, valve: Place, loggers: tuple[Place, ...]) -> Network:
-    network = key.network
+    network = _with_open_ends(key.network)
     pieces, logged = _Pieces(network, valve, set(loggers)), set(map(_end, loggers))
     posts = {end for end in logged if not is_within(network, valve, _place(end), BESIDE_VALVE_M)}
     kept, cuts = pieces.within(posts)
@@ -53,17 +52,12 @@ def _fence(key: ByIdentity, valve: Place, loggers: tuple[Place, ...]) -> Network
     return _network_of(network, kept, cuts)
 
 
-def place_in_part(network: Network, part: Network, place: Place) -> Place | None:
-    """A place of `network` as one of its fenced `part`; None if it lies outside."""
-    place = network.settled(place)
-    if place.node is not None:
-        return place if part.has_node(place.node) else None
-    if place.pipe is None or not part.has_link(place.pipe):
-        return None
-    link = part.link(place.pipe)
-    position_m = place.position_m - (link.offset_m - network.link(place.pipe).offset_m)
-    inside = -SAME_PLACE_M <= position_m <= link.section.length_m + SAME_PLACE_M
-    return part.settled(replace(place, position_m=position_m)) if inside else None
+def _with_open_ends(network: Network) -> Network:
+    opened = {name for device in network.devices if device.kind != "vessel" for name in device.nodes}
+    if not opened:
+        return network
+    nodes = (replace(n, kind="open") if n.name in opened and n.kind == "junction" else n for n in network.nodes)
+    return replace(network, nodes=tuple(nodes), devices=tuple(d for d in network.devices if d.kind == "vessel"))
 
 
 def fence_nodes(
@@ -77,6 +71,7 @@ def fence_nodes(
     """
     from scipy.sparse import csgraph, csr_array
 
+    network = _with_open_ends(network)
     distances_m: dict[str, float] = {}
     near: dict[str, int] = {}
     pipes: set[str] = set()
@@ -220,4 +215,5 @@ def _network_of(network: Network, kept: set[_Piece], cuts: set[_End]) -> Network
     used = {name for link in links for name in (link.start, link.end)}
     nodes = [node for node in network.nodes if node.name in used]
     nodes = [replace(node, kind="open", demand_l_s=0.0) if node.name in cuts else node for node in nodes]
-    return replace(network, nodes=(*nodes, *new.values()), links=tuple(links))
+    devices = tuple(device for device in network.devices if device.node in used - cuts)
+    return replace(network, nodes=(*nodes, *new.values()), links=tuple(links), devices=devices)

@@ -7,7 +7,7 @@ import numpy as np
 
 from core.arrays import Real
 from core.networks.coordinates import is_geographic, longitude_latitude
-from core.networks.model import Link, Network, Node, Place
+from core.networks.model import SAME_PLACE_M, Link, Network, Node, Place
 
 _DEGREE_M = 111_195.0  # of latitude, on the mean sphere
 _TO_SCALE = 1.25  # the most that a drawn length and a stated one may differ by, as a factor
@@ -91,6 +91,19 @@ def node_at(network: Network, place: Place, name: str) -> Node:
     """A new junction with the coordinates and the elevation of a place."""
     x, y = point_at(network, place) or (None, None)
     return Node(name, "junction", network.elevation_at(place), x, y)
+
+
+def place_in_part(network: Network, part: Network, place: Place) -> Place | None:
+    """A place of `network` as one of its `part`; None if it lies outside."""
+    place = network.settled(place)
+    if place.node is not None:
+        return place if part.has_node(place.node) else None
+    if place.pipe is None or not part.has_link(place.pipe):
+        return None
+    link = part.link(place.pipe)
+    position_m = place.position_m - (link.offset_m - network.link(place.pipe).offset_m)
+    inside = -SAME_PLACE_M <= position_m <= link.section.length_m + SAME_PLACE_M
+    return part.settled(replace(place, position_m=position_m)) if inside else None
 
 
 def part_of_link(network: Network, link: Link, start_m: float, end_m: float) -> Link:

@@ -60,7 +60,7 @@ class Horizon:
         Where the main branches into a town the wave is spent long before that, and `TOWN_TRIP_S` takes its place.
         """
         near_s, far_s, times_s = self._pieces(self._graph.leaving(self._out_s))
-        farthest_s = float(np.minimum(near_s + times_s, (near_s + far_s + times_s) / 2).max())
+        farthest_s = float(np.minimum(near_s + times_s, (near_s + far_s + times_s) / 2).max(initial=0))
         radii_s = np.linspace(0, farthest_s, 65)[1:]
         within_s = np.array([_covered_s(radius_s - near_s, radius_s - far_s, times_s) for radius_s in radii_s])
         line_like_s = float(radii_s[within_s <= _LINE_LIKE * radii_s].max(initial=0))
@@ -94,9 +94,9 @@ class Horizon:
             ends = (link.start, name) if within[start] else (name, link.end)
             short = part_of_link(network, link, from_m, to_m)
             links.append(replace(short, start=ends[0], end=ends[1], offset_m=link.offset_m + from_m))
-        devices = tuple(each for each in network.devices if _FASTER * window_s > self._device_s(each.node, each.inlet))
+        devices = tuple(each for each in network.devices if any(spare_s[graph.numbers[at]] > 0 for at in each.nodes))
         used = {name for link in links for name in (link.start, link.end)}
-        used |= {name for each in devices for name in (each.node, each.inlet or each.node)}
+        used |= {name for each in devices for name in each.nodes}
         nodes = (*(node for node in network.nodes if node.name in used), *edge.values())
         return Heard(replace(network, nodes=nodes, links=tuple(links), devices=devices), frozenset(edge))
 
@@ -104,15 +104,12 @@ class Horizon:
     def _echo_s(self) -> Real:
         return np.asarray(self._out_s + self._graph.times_from(self._loggers or [self._valve]))
 
-    def _device_s(self, *names: str | None) -> float:
-        return float(min(self._echo_s[self._graph.numbers[name]] for name in names if name is not None))
-
     def _pieces(self, node_s: Real) -> tuple[Real, Real, Real]:
         """For each pipe that is reached, a time at its nearer and at its further end, and its own travel time.
 
         The valve's pipe counts as two.
         """
-        graph, other = self._graph, np.array([link.name != self._valve.pipe for link in self._graph.links])
+        graph, other = self._graph, np.array([link.name != self._valve.pipe for link in self._graph.links], dtype=bool)
         rows = np.array([node_s[graph.starts], node_s[graph.ends], graph.times_s])[:, other]
         halves = [[0.0, node_s[node], time_s] for node, time_s in graph.ways(self._valve) if time_s]
         rows = np.hstack([rows, np.reshape(halves, (-1, 3)).T])

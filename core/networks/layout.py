@@ -63,9 +63,13 @@ def _in_widest_gap(network: Network, points: dict[str, Point], node: str, length
 
 
 def _grow(network: Network, points: dict[str, Point]) -> None:
-    """Place the nodes that pipes join to placed ones: between them, or else as a branch."""
+    """Place the nodes that pipes join to placed ones: between them, or else as a branch. A device is a point."""
     scale, queue = _units_per_m(network), list(points)
     for name in queue:
+        for new in network.across(name):
+            if new not in points:
+                points[new] = points[name]
+                queue.append(new)
         for link in network.links_at(name):
             if (new := link.other_end(name)) in points:
                 continue
@@ -98,8 +102,6 @@ def _plan_m(network: Network, names: list[str]) -> Real:
 
     Classical scaling from a few far-apart nodes (Brandes and Pich's pivot MDS), refined for a small network.
     """
-    if len(names) == 1:
-        return np.zeros((1, 2))
 
     def distances_m(index: int) -> Real:
         reached = paths_from(network, Place(names[index]), through="all pipes").nodes
@@ -107,6 +109,8 @@ def _plan_m(network: Network, names: list[str]) -> Real:
 
     small = len(names) <= _MOST_REFINED_NODES
     rows = [distances_m(index) for index in range(len(names) if small else 1)]
+    if not rows[0].any():
+        return np.zeros((len(names), 2))
     while not small and len(rows) < _PIVOTS:
         rows.append(distances_m(int(np.argmax(np.min(rows, axis=0)))))
     squares = np.square(rows).T

@@ -80,6 +80,14 @@ class Device:
     head_m: float | None = None
     volume_m3: float | None = None
 
+    @property
+    def nodes(self) -> tuple[str, ...]:
+        return (self.node,) if self.inlet is None else (self.inlet, self.node)
+
+    @property
+    def is_source(self) -> bool:
+        return self.kind != "vessel" and self.inlet is None
+
 
 @dataclass(frozen=True)
 class Place:
@@ -111,11 +119,23 @@ class Network:
     def length_m(self) -> float:
         return math.fsum(link.section.length_m for link in self.links)
 
+    @cached_property
+    def sources(self) -> tuple[str, ...]:
+        """The nodes where water can come in: reservoirs, open nodes, and those of pumps or regulators with no inlet."""
+        fed = {device.node for device in self.devices if device.is_source}
+        return tuple(node.name for node in self.nodes if node.kind != "junction" or node.name in fed)
+
     def node(self, name: str) -> Node:
         return self._nodes[name]
 
     def link(self, name: str) -> Link:
         return self._links[name]
+
+    def device(self, name: str) -> Device:
+        return self._devices[name]
+
+    def has_device(self, name: str | None) -> bool:
+        return name in self._devices
 
     def has_node(self, name: str | None) -> bool:
         return name in self._nodes
@@ -126,6 +146,10 @@ class Network:
     def links_at(self, node: str) -> tuple[Link, ...]:
         """The pipes that meet at a node, shut or not."""
         return self._links_at.get(node, ())
+
+    def across(self, node: str) -> tuple[str, ...]:
+        """The nodes on the other side of a node's pumps and regulators."""
+        return self._across.get(node, ())
 
     def settled(self, place: Place) -> Place:
         """The one way to write a place: a position at a pipe's end becomes that end's node."""
@@ -151,6 +175,19 @@ class Network:
             for name in {link.start, link.end}:
                 links.setdefault(name, []).append(link)
         return {name: tuple(each) for name, each in links.items()}
+
+    @cached_property
+    def _across(self) -> dict[str, tuple[str, ...]]:
+        others: dict[str, tuple[str, ...]] = {}
+        for device in self.devices:
+            if device.inlet is not None:
+                others[device.node] = (*others.get(device.node, ()), device.inlet)
+                others[device.inlet] = (*others.get(device.inlet, ()), device.node)
+        return others
+
+    @cached_property
+    def _devices(self) -> dict[str, Device]:
+        return {device.name: device for device in self.devices}
 
     @cached_property
     def _nodes(self) -> dict[str, Node]:

@@ -68,7 +68,7 @@ class Paths:
         return 1 / (first_wave_speed_m_s(link.section) if has_wave_speed(link.section) else _UNKNOWN_SPEED_M_S)
 
     def _leaving(self, node: str) -> float:
-        stops = self.through == "wave" and self.network.node(node).kind != "junction" and node != self.start.node
+        stops = self.through == "wave" and self.network.node(node).kind == "reservoir" and node != self.start.node
         return math.inf if stops else self.nodes.get(node, math.inf)
 
     def _walk(self) -> Iterator[tuple[str, float]]:
@@ -88,14 +88,16 @@ class Paths:
             for link in self.network.links_at(node):
                 if self._is_way(link) and (other := link.other_end(node)) not in self.nodes:
                     heapq.heappush(queue, (cost + self._pace(link) * link.section.length_m, other))
+            for other in self.network.across(node):
+                heapq.heappush(queue, (cost, other))
 
 
 def paths_from(network: Network, start: Place, measure: Measure = "distance_m", through: Through = "wave") -> Paths:
-    """A wave takes only open pipes, and ends at a reservoir or an open node."""
+    """A wave takes only open pipes, and ends at a reservoir. The way through a device has no length."""
     return _paths(ByIdentity(network), network.settled(start), measure, through)
 
 
-@lru_cache(8)  # the checks and the fence ask the same after each edit
+@lru_cache(8)  # the same is asked again after each edit
 def _paths(key: ByIdentity, start: Place, measure: Measure, through: Through) -> Paths:
     paths = Paths(key.network, start, measure, through, {})
     dict(paths._walk())
@@ -119,14 +121,14 @@ def distance_m(network: Network, start: Place, end: Place) -> float:
 
 
 def connected_parts(network: Network) -> list[set[str]]:
-    """The nodes of each part that no pipe, shut or not, joins to another. The part with most nodes is first."""
+    """The nodes of each part that no device or pipe, shut or not, joins to another. The largest part is first."""
     parts: list[set[str]] = []
     seen: set[str] = set()
     for node in network.nodes:
         if node.name not in seen:
             part, queue = {node.name}, [node.name]
             for name in queue:
-                beside = {link.other_end(name) for link in network.links_at(name)} - part
+                beside = {*(link.other_end(name) for link in network.links_at(name)), *network.across(name)} - part
                 part |= beside
                 queue += beside
             parts.append(part)

@@ -2,23 +2,25 @@
 
 from core.networks import MATERIALS, Material, creeps, find_material, first_wave_speed_m_s
 from core.pipeline.checks import check_position, check_setup
+from core.pipeline.device_editing import add_device, remove_device, set_device
+from core.pipeline.drawing_checks import check_heard, check_network, check_place
 from core.pipeline.editing import (
     add_branch,
     add_offtake,
     add_pipe,
     editable_network,
     remove_pipes,
+    rename_node,
     set_node,
     set_shut,
     split_at,
     with_network,
 )
 from core.pipeline.limits import LIMITS
-from core.pipeline.network_checks import check_network, check_place
 from core.pipeline.references import Reference, nearest_reference
 from core.pipeline.setup import Calibration, Landmark, Section, Sensor, Setup
 from core.pipeline.setup_file import format_setup, load_setup, parse_setup, save_setup
-from core.pipeline.tested import check_size, line_as_network, placed, round_trip_s, tested_part
+from core.pipeline.tested import check_size, heard_part, line_as_network, placed, round_trip_s, tested_part
 
 __all__ = [
     "LIMITS",
@@ -31,8 +33,10 @@ __all__ = [
     "Sensor",
     "Setup",
     "add_branch",
+    "add_device",
     "add_offtake",
     "add_pipe",
+    "check_heard",
     "check_network",
     "check_place",
     "check_position",
@@ -43,14 +47,18 @@ __all__ = [
     "find_material",
     "first_wave_speed_m_s",
     "format_setup",
+    "heard_part",
     "line_as_network",
     "load_setup",
     "nearest_reference",
     "parse_setup",
     "placed",
+    "remove_device",
     "remove_pipes",
+    "rename_node",
     "round_trip_s",
     "save_setup",
+    "set_device",
     "set_node",
     "set_shut",
     "split_at",

@@ -16,10 +16,7 @@ _ROUNDING_M = 1e-6  # lengths such as 0.1 and 0.7 do not add up exactly
 
 @in_bulk()
 def check_setup(setup: Setup) -> None:
-    """Raise `InputError` for the first thing in the setup that cannot be.
-
-    A network may be larger than one test can take in, as it can be fenced in later; `tested_part` refuses that.
-    """
+    """Raise `InputError` for the first thing in the setup that cannot be."""
     _check_counts(setup)
     check_value("The pipe", "pressure_rating_m", setup.pressure_rating_m)
     check_value("The valve", "flow_l_s", setup.flow_l_s)

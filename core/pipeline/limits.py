@@ -14,6 +14,7 @@ LIMITS = {
     "elevation_m": (-10_000.0, 10_000.0),
     "head_m": (-10_000.0, 10_000.0),
     "demand_l_s": (0.0, 100_000.0),
+    "volume_m3": (0.0001, 1000.0),
 }
 _WORDS = {
     "length_m": ("the length", "m"),
@@ -26,11 +27,13 @@ _WORDS = {
     "elevation_m": ("the elevation", "m"),
     "head_m": ("the head", "m"),
     "demand_l_s": ("the demand", "L/s"),
+    "volume_m3": ("the volume of air", "m³"),
 }
 # The units that a value is often typed in by mistake, and their sizes in its own.
 _OTHER_UNITS = {
     "diameter_m": {"millimetres": 0.001, "inches": 0.0254},
     "wall_m": {"millimetres": 0.001, "inches": 0.0254},
+    "volume_m3": {"litres": 0.001},
     "wave_speed_m_s": {"feet per second": 0.3048, "kilometres per second": 1000.0},
 }
 _USUAL = {"diameter_m": (0.02, 3.0), "wall_m": (0.001, 0.1), "wave_speed_m_s": (150.0, 1500.0)}
@@ -40,8 +43,8 @@ _FASTEST_FLOW_M_S = 15.0
 _UNDRAWN_RISE_M = 10.0  # a riser or a shaft that the positions leave out
 
 
-def check_value(place: str, key: str, value: float | None) -> None:
-    low, high = LIMITS[key]
+def check_value(place: str, key: str, value: float | None, least: float | None = None) -> None:
+    low, high = LIMITS[key][0] if least is None else least, LIMITS[key][1]
     if value is None or low <= value <= high:
         return
     words, unit = _WORDS[key]

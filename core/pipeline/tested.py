@@ -1,32 +1,23 @@
-"""What a valve test takes in: the part of a network that its wave reaches, and a line seen as a network."""
+"""What a valve test takes in: the part of a network that is heard, and a line seen as a network."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
 
 from core.messages import InputError
-from core.networks import (
-    MOST_TESTED_PIPES,
-    Link,
-    Network,
-    Node,
-    Place,
-    fence,
-    fence_nodes,
-    first_wave_speed_m_s,
-    listed,
-    paths_from,
-    place_in_part,
-)
-from core.pipeline.checks import MOST, check_setup
+from core.networks import MOST_PIPES, Horizon, Link, Network, Node, Place, first_wave_speed_m_s, place_in_part
+from core.pipeline.checks import check_setup
+from core.pipeline.drawing_checks import SMALL_DRAWING_PIPES
+from core.pipeline.network_checks import EVER_S
 from core.pipeline.setup import Landmark, Sensor, Setup
 
 Placed = TypeVar("Placed", Sensor, Landmark)
 
 
 def tested_part(setup: Setup) -> Setup:
-    """A line itself; for a network, the checked setup of only the pipes that take part in the test.
+    """A line itself; for a network, the checked setup of its `heard_part`.
 
     Sensors and landmarks outside that part are left out. A place at a pipe's end is given as its node. Positions on a
     shortened pipe count from its new start, which lies at `offset_m` on the pipe as drawn.
@@ -35,8 +26,7 @@ def tested_part(setup: Setup) -> Setup:
         return setup
     check_setup(setup)
     drawn, valve = setup.network, setup.valve or Place()
-    part = fence(drawn, valve, [sensor.place for sensor in setup.sensors])
-    check_size(setup, part)
+    part = heard_part(drawn, valve, [sensor.place for sensor in setup.sensors])
 
     def inside(items: tuple[Placed, ...]) -> tuple[Placed, ...]:
         return tuple(placed(item, place) for item in items if (place := place_in_part(drawn, part, item.place)))
@@ -45,18 +35,20 @@ def tested_part(setup: Setup) -> Setup:
     return replace(setup, network=part, valve=place_in_part(drawn, part, valve), sensors=sensors, landmarks=landmarks)
 
 
+def heard_part(network: Network, valve: Place, loggers: Sequence[Place]) -> Network:
+    """What is heard within the test's round trip; of a small drawing, all that the wave reaches.
+
+    Pipes that run on out of hearing end at open nodes. Only the drawing and the places need have been checked.
+    """
+    horizon = Horizon(network, valve, loggers)
+    return horizon.heard(EVER_S if len(network.links) <= SMALL_DRAWING_PIPES else horizon.trip_s).network
+
+
 def check_size(setup: Setup, part: Network) -> None:
-    """Refuse a fenced part of the setup's network that has too many pipes, and say how to fence a smaller one."""
-    drawn, valve = setup.network or part, setup.valve or Place()
-    if len(part.links) > MOST_TESTED_PIPES:
-        nodes = fence_nodes(part, place_in_part(drawn, part, valve) or valve)
-        advice = f"Loggers at the nodes {listed(nodes, most=len(nodes))} would" if nodes else ""
-        if not 0 < len(nodes) <= MOST["sensors"] - len(setup.sensors):
-            advice = "Loggers on every main that leads away from the valve would"
+    """Refuse a part with more pipes than any network may have. A test has no limit of its own."""
+    if len(part.links) > MOST_PIPES:
         raise InputError(
-            f"The network is too large: the wave from the valve at {valve} reaches {len(part.links):,} pipes, and one "
-            f"test takes in up to {MOST_TESTED_PIPES}. {advice} fence a smaller part in. Or shut pipes, or mark where "
-            "the drawing is to end as open nodes."
+            f"{setup.name or 'The network'} has {len(part.links):,} pipes, and the limit is {MOST_PIPES:,}. Use a part."
         )
 
 
@@ -66,11 +58,11 @@ def placed(item: Placed, place: Place) -> Placed:
 
 
 def round_trip_s(setup: Setup) -> float:
-    """2L/a, by the drawing's wave speeds. In a network, from the valve to the farthest point that is tested."""
+    """2L/a, by the drawing's wave speeds. In a network it is `Horizon.trip_s`, which does not grow with the town."""
     if setup.network is None:
         return 2 * sum(section.length_m / first_wave_speed_m_s(section) for section in setup.sections)
-    part = tested_part(setup)
-    return 2 * paths_from(part.network or setup.network, part.valve or Place(), "time_s").farthest()
+    check_setup(setup)
+    return Horizon(setup.network, setup.valve or Place(), ()).trip_s
 
 
 def line_as_network(setup: Setup) -> Setup:

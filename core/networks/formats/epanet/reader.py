@@ -11,13 +11,14 @@ from core.networks.formats.epanet.engine import Model, ModelLink, ModelNode, run
 from core.networks.formats.epanet.text import prepare
 from core.networks.formats.imported import Imported, read_bytes, unconnected_pipes
 from core.networks.materials import find_material
-from core.networks.model import Link, Network, Node, Section
+from core.networks.model import Device, Link, Network, Node, Section
 from core.networks.names import listed
 
 VALVE_LENGTH_M = 1.0
 _THROTTLING_LOSS_M = 0.5
 _MAIN_SUPPLY_SHARE = 0.1
 _SLOWEST_M_S = 0.3  # in a nearly still pipe, friction is taken at the speed of a test's own flow
+_MOST_HEAD_M = 2000.0  # across a device; more comes of a part that the model cannot supply
 _REGULATORS = ("PRV", "PSV", "FCV")
 
 
@@ -26,21 +27,22 @@ def read_epanet(path: Path) -> Imported:
     model = run(text, str(path))
     pipes = [_pipe(link, model.formula, text.tags.get(link.name)) for link in model.links if link.kind == "pipe"]
     drawn = Network(tuple(map(_node, model.nodes)), tuple(pipes))
-    machines = [link for link in model.links if link.kind != "pipe" and _is_working(link)]
+    heads_m = {node.name: node.head_m for node in model.nodes}
+    devices = tuple(_device(link, heads_m) for link in model.links if link.kind != "pipe" and _is_working(link))
     valves = [
         _valve(link, drawn) for link in model.links if link.kind not in ("pipe", "pump") and not _is_working(link)
     ]
-    drawn = replace(drawn, links=(*pipes, *valves))
+    drawn = replace(drawn, links=(*pipes, *valves), devices=devices)
     supplies = _supplies(model, drawn)
-    opened = {name for link in machines for name in (link.start, link.end)} | set(supplies)
+    opened = set(supplies)
     levels = {node.name for node in model.nodes if node.kind == "reservoir"}
     nodes = [_on_the_ground(node, drawn) if node.name in levels else node for node in drawn.nodes]
-    nodes = [replace(node, kind="open") if node.name in opened and node.kind == "junction" else node for node in nodes]
-    network = Network(tuple(nodes), drawn.links, origin=path.name)
+    nodes = [replace(node, kind="open") if node.name in opened else node for node in nodes]
+    network = replace(drawn, nodes=tuple(nodes), origin=path.name)
     pumps = [Link(link.name, link.start, link.end, Section(1, 1)) for link in model.links if link.kind != "pipe"]
     unconnected, notices = unconnected_pipes(replace(network, links=(*pipes, *pumps)))
     unconnected = tuple(filter(network.has_link, unconnected))
-    notices += _notices(model, [link.name for link in machines], supplies, text.has_units)
+    notices += _notices(model, [device.name for device in devices], supplies, text.has_units)
     if tagged := sum(link.section.material is not None for link in pipes):
         notices.append(Notice("tags", f"The material of {tagged:,} of the pipes was taken from their tags."))
     return Imported(network, tuple(notices), unconnected, tuple(link.name for link in valves))
@@ -72,7 +74,8 @@ def _node(node: ModelNode) -> Node:
 
 def _on_the_ground(reservoir: Node, network: Network) -> Node:
     """EPANET knows only a reservoir's level. Taken for its outlet's elevation, it would leave the pipe no pressure."""
-    neighbours = [network.node(link.other_end(reservoir.name)) for link in network.links_at(reservoir.name)]
+    beside = (link.other_end(reservoir.name) for link in network.links_at(reservoir.name))
+    neighbours = map(network.node, (*beside, *network.across(reservoir.name)))
     return replace(reservoir, elevation_m=min(node.elevation_m for node in (reservoir, *neighbours)))
 
 
@@ -89,12 +92,23 @@ def _pipe(link: ModelLink, formula: str, tag: str | None) -> Link:
 
 
 def _is_working(link: ModelLink) -> bool:
-    """Whether a pump runs, or a valve holds back the flow: what either does to a wave is not known."""
+    """Whether a pump runs, or a valve holds back the flow."""
     if link.kind == "pump":
         return link.status != "closed"
     if link.status == "closed":
         return link.kind in _REGULATORS and not link.set_closed  # it would open when the test draws water
     return (link.kind in _REGULATORS and link.status == "active") or link.head_loss_m > _THROTTLING_LOSS_M
+
+
+def _device(link: ModelLink, heads_m: dict[str, float]) -> Device:
+    """A throttling valve may pass its water against the way that it is drawn."""
+    backwards = link.kind != "pump" and link.status != "closed" and (link.flow_l_s or 0.0) < 0
+    inlet, node = (link.end, link.start) if backwards else (link.start, link.end)
+    device = Device(link.name, "pump" if link.kind == "pump" else "regulator", node, inlet)
+    if link.flow_l_s is None:
+        return device
+    head_m = round((heads_m[node] - heads_m[inlet]) * (1 if link.kind == "pump" else -1), 4)
+    return replace(device, flow_l_s=abs(link.flow_l_s), head_m=head_m if 0 < head_m < _MOST_HEAD_M else None)
 
 
 def _valve(link: ModelLink, network: Network) -> Link:
@@ -110,10 +124,10 @@ def _supplies(model: Model, network: Network) -> list[str]:
     junctions = [node for node in model.nodes if node.kind == "junction"]
     large_l_s = _MAIN_SUPPLY_SHARE * sum(max(node.demand_l_s, 0.0) for node in junctions)
     inflows = (node for node in junctions if node.demand_l_s < 0)
-    return [node.name for node in inflows if len(network.links_at(node.name)) == 1 or -node.demand_l_s > large_l_s]
+    return [node.name for node in inflows if len(network.links_at(node.name)) <= 1 or -node.demand_l_s > large_l_s]
 
 
-def _notices(model: Model, machines: list[str], supplies: list[str], has_units: bool) -> list[Notice]:
+def _notices(model: Model, devices: list[str], supplies: list[str], has_units: bool) -> list[Notice]:
     points = [node.point for node in model.nodes if node.point]
     spans = [max(values) - min(values) for values in zip(*points, strict=True)]
     in_degrees = bool(points) and 0 < max(spans) < 1 and all(abs(x) <= 180 and abs(y) <= 90 for x, y in points)
@@ -121,9 +135,9 @@ def _notices(model: Model, machines: list[str], supplies: list[str], has_units: 
         "no_units": not has_units and "The file states no units, so they are EPANET's own: feet, inches and gallons.",
         "unsolved": model.unsolved
         and f"EPANET found no steady flow ({model.unsolved}), so demands and statuses are the file's base values.",
-        "machines": machines
-        and f"A wave is not followed through a running pump or a working valve, so the nodes on both sides are open "
-        f"ends: {listed(machines)}.",
+        "machines": devices
+        and f"These pumps and regulating valves are at work at the model's start, and are taken to be so in the test: "
+        f"{listed(devices)}.",
         "supplies": supplies and f"Water comes in as a negative demand, so these are open ends: {listed(supplies)}.",
         "maybe_degrees": in_degrees
         and "The coordinates look like longitude and latitude, but the file does not say. If they are, give the "
