@@ -8,12 +8,27 @@ from typing import Any, get_args
 import numpy as np
 
 from core.messages import Notice
-from core.networks import LOCAL_METRES, BoreUnit, GisOptions, Imported, crs_name, is_network_file, listed, read_network
+from core.networks import (
+    LOCAL_METRES,
+    BoreUnit,
+    Device,
+    GisOptions,
+    Imported,
+    crs_name,
+    is_network_file,
+    listed,
+    read_network,
+)
 from core.pipeline import Sensor
 from core.recordings import Channel, Inspection, inspect_file
 from core.recordings.trace import check_sensor
 from core.recordings.units import pressure_unit
 from leakgui.cli.reading import add_reading_arguments, closure_entries, closure_lines, read_options
+from leakgui.text.devices import DEVICE_NAMES, device_facts
+from leakgui.text.units import METRIC
+from leakgui.text.words import capital
+
+_MOST = 12  # names or lines of one kind
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -53,6 +68,7 @@ def _network_summary(file: str, imported: Imported) -> dict[str, Any]:
             "valves": imported.valves,
             "shut": [link.name for link in network.links if link.shut],
             "unconnected": imported.unconnected,
+            "devices": [asdict(device) for device in network.devices],
         },
         "warnings": [asdict(notice) for notice in imported.notices],
     }
@@ -65,7 +81,12 @@ def _network_text(summary: dict[str, Any]) -> str:
         f"Coordinate system: {crs_name(network['crs']) if network['crs'] else 'none'}",
     ]
     titles = {"reservoirs": "Reservoirs and tanks", "open_nodes": "Open ends", "valves": "Valves", "shut": "Shut"}
-    lines += [f"{title}: {listed(network[key], most=12)}" for key, title in titles.items() if network[key]]
+    lines += [f"{title}: {listed(network[key], most=_MOST)}" for key, title in titles.items() if network[key]]
+    devices = [Device(**each) for each in network["devices"]]
+    lines += [
+        f"{capital(DEVICE_NAMES[each.kind])} {each.name}: {device_facts(each, METRIC)}" for each in devices[:_MOST]
+    ]
+    lines += [f"Other devices: {listed([each.name for each in devices[_MOST:]], most=_MOST)}"] * (len(devices) > _MOST)
     lines += [f"Note: {notice['message']}" for notice in summary["warnings"]]
     return "\n".join(map(_cell, lines))
 

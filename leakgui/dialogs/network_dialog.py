@@ -1,5 +1,6 @@
 """Opening an EPANET or GIS file, with a plan of what was read and every choice to change."""
 
+from collections import Counter
 from functools import partial
 from pathlib import Path
 
@@ -27,6 +28,7 @@ from leakgui.dialogs.messages import telling_refusals
 from leakgui.dialogs.waiting import wait_for
 from leakgui.plots.plan import Overlay, PlanView, Stretch
 from leakgui.plots.plan.overlay import Band, Colouring
+from leakgui.text.devices import DEVICE_NAMES
 from leakgui.text.units import Units, with_conversions
 from leakgui.text.words import count
 from leakgui.widgets.crs_field import FOR_A_MAP, FOR_A_MODEL, CrsField
@@ -140,8 +142,10 @@ class NetworkDialog(QDialog):
             Colouring("Pipes", (Band("not joined to the largest part", "bad", apart),), "joined") if apart else None
         )
         self.plan.show_network(network, self._units, Overlay(colouring=colouring))
-        summary = f"{count(len(network.links), 'pipe')}, {self._units.length.format(network.length_m)} in all."
+        summary = f"{count(len(network.links), 'pipe')}, {self._units.extent(network.length_m)} in all."
         summary += f" {count(len(self.hydrants), 'hydrant')}." * bool(self.hydrants)
+        kinds = Counter(device.kind for device in network.devices)
+        summary += "".join(f" {count(number, DEVICE_NAMES[kind])}." for kind, number in kinds.items())
         self.summary.setText(summary + f" Not joined to the largest part: {len(imported.unconnected)}." * bool(apart))
         self.whereabouts.setText(_whereabouts(network))
         lacking = sum(not (link.section.diameter_m and has_wave_speed(link.section)) for link in network.links)

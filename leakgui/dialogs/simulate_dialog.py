@@ -3,6 +3,7 @@
 import secrets
 from collections.abc import Sequence
 
+from PySide6.QtCore import QSize
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -16,14 +17,18 @@ from PySide6.QtWidgets import (
 )
 
 from core.messages import InputError
-from core.pipeline import Section, Setup, creeps, tested_part
+from core.networks import Place
+from core.pipeline import Setup, creeps
 from core.planning import STATE_TITLES, surge
 from core.simulation import SHAPES, STATES, Scenario, typical_scenario
-from leakgui.dialogs.simulate_lists import feature_lists, leak_list
+from leakgui.dialogs.simulate_lists import feature_lists, heard_links, leak_list
+from leakgui.plots.plan import Marker, Overlay, PlanView, Stretch, setup_markers
 from leakgui.text.units import Units
 from leakgui.widgets.labels import MessageLabel, PlainLabel
-from leakgui.widgets.layouts import boxed, narrow_combo, offer, row
+from leakgui.widgets.layouts import boxed, column, narrow_combo, offer, row
 from leakgui.widgets.scenario_form import FIELD_WIDTH, ScenarioForm
+
+_FORM_WIDTH = 640
 
 
 class SimulateDialog(QDialog):
@@ -34,7 +39,10 @@ class SimulateDialog(QDialog):
         self.setWindowTitle("Simulate a valve test")
         self._setup, self._units = setup, units
         self._typical = typical_scenario(setup).with_values({"seed": secrets.randbits(32)})  # new noise each time
-        self.leaks, self.features = leak_list(setup, units), feature_lists(setup, units)
+        self._heard = heard = heard_links(setup)
+        self.leaks, self.features = leak_list(setup, heard, units), feature_lists(setup, heard, units)
+        self.plan = PlanView()
+        self.plan.picked.connect(self._move_leak)
         self.leaks.add()
         self.forms = {
             "test": ScenarioForm(("flow_l_s", "pressure_m", "duration_s")),
@@ -51,7 +59,7 @@ class SimulateDialog(QDialog):
         self.forms["valve"].rows.insertRow(0, "Shape of the closure", self.shape)
         self.unsteady_friction, self.creep = QCheckBox("Unsteady friction"), QCheckBox("Plastic walls creep")
         self.unsteady_friction.setChecked(True)
-        self.creep.setEnabled(any(map(creeps, _tested_sections(setup))))
+        self.creep.setEnabled(any(map(creeps, [link.section for link in heard] or setup.sections)))
         self.creep.setChecked(self.creep.isEnabled())
         self.message = MessageLabel()
         for form in self.forms.values():
@@ -61,6 +69,7 @@ class SimulateDialog(QDialog):
             items.table.edited.connect(self._show_values)
         self._lay_out()
         self._show_values()
+        self.plan.show_pipes(map(Stretch.of, heard))
 
     def scenario(self) -> Scenario:
         entered = {name: value for form in self.forms.values() for name, value in form.entered.items()}
@@ -89,12 +98,24 @@ class SimulateDialog(QDialog):
         self.message.say("")
         for form in self.forms.values():
             form.show_scenario(self.scenario(), self._units)
+        if self._setup.network:
+            leaks = [
+                Marker("leak", Place(None, each.pipe, each.position_m), "Leak") for each in self.leaks.table.records
+            ]
+            lit = tuple(map(Stretch.of, self._heard))
+            overlay = Overlay((*setup_markers(self._setup), *leaks), lit, None, "within hearing")
+            self.plan.show_network(self._setup.network, self._units, overlay)
+
+    def _move_leak(self, place: Place) -> None:
+        if place.pipe is None:
+            self.message.say(f"That is node '{place.node}'. Click along a pipe, and zoom in first if it is short.")
+        else:
+            self.leaks.move_to(place)
 
     def _lay_out(self) -> None:
         forms, tabs = self.forms, QTabWidget()
-        hint = PlainLabel(
-            "Remove the leak for an intact pipe. The other values start as a good test of this pipe.", "hint"
-        )
+        where = "Click the plan to move the leak. " * (self._setup.network is not None)
+        hint = PlainLabel(f"{where}Remove the leak for an intact pipe. The other values start as a good test.", "hint")
         state = boxed(row(PlainLabel("State of the main", wrap=False), self.state, None))
         tabs.addTab(_page([forms["test"], forms["logger"]], [state], [self.leaks], [hint]), "Test")
         tabs.addTab(_page([forms["valve"], forms["noise"]]), "Advanced: valve and noise")
@@ -109,28 +130,25 @@ class SimulateDialog(QDialog):
         simulate.setProperty("role", "primary")
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
-        column = QVBoxLayout(self)
-        for widget in (tabs, self.message, buttons):
-            column.addWidget(widget)
-        self.resize(640, 400)
-
-
-def _tested_sections(setup: Setup) -> Sequence[Section]:
-    network = tested_part(setup).network
-    return [link.section for link in network.links] if network else setup.sections
+        self.setLayout(column(row(tabs, self.plan), self.message, buttons))
+        self.plan.setVisible(self._setup.network is not None)
+        if self._setup.network:
+            tabs.setFixedWidth(_FORM_WIDTH)
+        size = QSize(_FORM_WIDTH + 460, 500) if self._setup.network else QSize(_FORM_WIDTH, 400)
+        self.resize(size.boundedTo(self.screen().availableSize()))
 
 
 def _page(*rows: Sequence[QWidget]) -> QScrollArea:
     page = QWidget()
-    column = QVBoxLayout(page)
-    column.setSpacing(10)
+    lines = QVBoxLayout(page)
+    lines.setSpacing(10)
     for widgets in rows:
         line = QHBoxLayout()
         line.setSpacing(24)
         for widget in widgets:
             line.addWidget(widget, 1)
-        column.addLayout(line)
-    column.addStretch()
+        lines.addLayout(line)
+    lines.addStretch()
     area = QScrollArea(widgetResizable=True)
     area.setFrameShape(QScrollArea.Shape.NoFrame)
     area.setWidget(page)

@@ -1,5 +1,6 @@
 """The lists of leaks, and of things that the drawing misses, in the simulation's dialog."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -7,18 +8,18 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QGridLayout, QPushButton, QWidget
 
-from core.networks import Link
+from core.networks import Link, Place, paths_from
 from core.pipeline import Section, Setup, tested_part
 from core.simulation import AirPocket, BoreChange, Branch, Leak, Throttle
 from core.simulation.limits import RANGES
-from leakgui.text.units import METRIC, Unit, Units
+from leakgui.text.units import Unit, Units
 from leakgui.widgets.columns import Column, number_column
 from leakgui.widgets.labels import PlainLabel
 from leakgui.widgets.quantity_field import NO_UNIT
 from leakgui.widgets.record_table import RecordTable
 
-LITRES = Unit("L", 1e-3)
 LEAK_SHARE_OF_BORE = 1e-3
+_NEAR_PIPES = 8
 
 
 class ItemList(QWidget):
@@ -52,22 +53,30 @@ class ItemList(QWidget):
         self.table.setVisible(bool(items))
         self.remove_button.setEnabled(bool(items))
 
+    def move_to(self, place: Place) -> None:
+        """Move the item whose row is selected, or else the last, to a place on a pipe."""
+        items = list(self.table.records) or [self._first]
+        row = next(iter(self.table.chosen_rows()), len(items) - 1)
+        items[row] = replace(items[row], pipe=place.pipe, position_m=place.position_m)
+        self.table.edited.emit(tuple(items))
+
     def add(self) -> None:
-        self.show_items((*self.table.records, self._first))
+        self.table.edited.emit((*self.table.records, self._first))
 
 
-def leak_list(setup: Setup, units: Units) -> ItemList:
-    pipe, main = _first_pipe(setup)
+def leak_list(setup: Setup, heard: Sequence[Link], units: Units) -> ItemList:
+    pipe, main = _first_pipe(setup, heard)
     first = Leak(_round(0.4 * main.length_m), _round(LEAK_SHARE_OF_BORE * main.area_m2), pipe)
-    return ItemList("Leaks", first, [*_place(setup, units), _size("area_m2", "Effective area", units.leak_area)])
+    area = _size("area_m2", "Effective area", units.leak_area)
+    return ItemList("Leaks", first, [*_place(setup, heard, units), area])
 
 
-def feature_lists(setup: Setup, units: Units) -> list[ItemList]:
-    pipe, main = _first_pipe(setup)
+def feature_lists(setup: Setup, heard: Sequence[Link], units: Units) -> list[ItemList]:
+    pipe, main = _first_pipe(setup, heard)
     at_m, short_m, bore_m = _round(0.6 * main.length_m), _round(0.03 * main.length_m), main.diameter_m
-    place = _place(setup, units)
+    place = _place(setup, heard, units)
     stretch = [*place, _size("length_m", "Length", units.length), _size("diameter_m", "Bore", units.bore)]
-    volume = _size("volume_m3", "Volume", LITRES if units is METRIC else units.daily_volume)
+    volume = _size("volume_m3", "Volume", units.volume)
     loss = _size("loss", "Loss (velocity heads)", NO_UNIT)
     return [
         ItemList("Throttled valves", Throttle(at_m, 500, pipe), [*place, loss]),
@@ -77,23 +86,27 @@ def feature_lists(setup: Setup, units: Units) -> list[ItemList]:
     ]
 
 
-def _tested_links(setup: Setup) -> tuple[Link, ...]:
-    network = tested_part(setup).network
-    return network.links if network else ()
+def heard_links(setup: Setup) -> list[Link]:
+    """The pipes within hearing, the nearest to the valve first; none on a line."""
+    part = tested_part(setup)
+    if part.network is None:
+        return []
+    ways_m = paths_from(part.network, part.valve or Place()).nodes
+    return sorted(part.network.links, key=lambda link: min(ways_m.get(end, math.inf) for end in (link.start, link.end)))
 
 
-def _first_pipe(setup: Setup) -> tuple[str | None, Section]:
-    """Where a new row starts: a line as a whole, or the longest pipe that a network's test takes in from its start."""
+def _first_pipe(setup: Setup, heard: Sequence[Link]) -> tuple[str | None, Section]:
+    """Where a new row starts: a line as a whole, or the longest pipe near the valve that is heard from its start."""
     if setup.network is None:
         return None, replace(setup.sections[-1], length_m=setup.length_m)
-    link = max(_tested_links(setup), key=lambda link: (not link.offset_m, link.section.length_m))
+    link = max(heard[:_NEAR_PIPES], key=lambda link: (not link.offset_m, link.section.length_m))
     return link.name, link.section
 
 
-def _place(setup: Setup, units: Units) -> list[Column]:
+def _place(setup: Setup, heard: Sequence[Link], units: Units) -> list[Column]:
     if setup.network is None:
         return [number_column("position_m", "From the reservoir", units.length, (0, setup.length_m))]
-    pipe = Column("pipe", "Pipe", choices=[link.name for link in _tested_links(setup)])
+    pipe = Column("pipe", "Pipe", choices=[link.name for link in heard])
     return [pipe, number_column("position_m", "From its start", units.length, (0, setup.length_m))]
 
 

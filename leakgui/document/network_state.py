@@ -1,13 +1,13 @@
-"""Which pipes a half-described test takes in, and what it still lacks, in the words of the Pipe page."""
+"""Which pipes a half-described test can hear, and what it still lacks, in the words of the Pipe page."""
 
 from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
 from core.messages import InputError
-from core.networks import Link, Network, Place, fence, has_wave_speed, in_bulk
+from core.networks import Link, Network, Place, has_wave_speed, in_bulk
 from core.networks.identity import ByIdentity
-from core.pipeline import Setup, check_network, check_place, check_size, tested_part
+from core.pipeline import Setup, check_network, check_place, check_setup, heard_part
 from leakgui.text.loggers import sensor_name
 from leakgui.text.places import pipe_names
 
@@ -18,7 +18,7 @@ _MOST_NAMES = 6
 class NetworkState(NamedTuple):
     """`drawing_problem` is what a plan must put right too. `problem` is that, or else what only a test needs."""
 
-    tested: tuple[Link, ...]
+    heard: tuple[Link, ...]
     drawing_problem: str
     problem: str
 
@@ -49,30 +49,28 @@ def _state(key: ByIdentity, rest: Setup) -> NetworkState:
         problem = "Choose Valve, and click where the test lets water out."
         return NetworkState((), problem, problem)
     places = [sensor.place for sensor in setup.sensors if is_on(network, sensor.place)]
-    part = fence(network, setup.valve, places) if is_on(network, setup.valve) else Network((), ())
-    tested = part.links
-    lacking = _lacking(network, tested)
+    heard = heard_part(network, setup.valve, places).links if is_on(network, setup.valve) else ()
+    lacking = _lacking(network, heard)
     for sensor in setup.sensors:
         if sensor.node is None and sensor.pipe is None:
-            return NetworkState(tested, lacking, f"Choose Logger, and click where {sensor_name(sensor, setup)} stood.")
+            return NetworkState(heard, lacking, f"Choose Logger, and click where {sensor_name(sensor, setup)} stood.")
     if not setup.sensors:
         return NetworkState(
-            tested, lacking, lacking or "Open the loggers' files in step 1, then place each logger here."
+            heard, lacking, lacking or "Open the loggers' files in step 1, then place each logger here."
         )
     try:
         if not lacking:
-            check_size(setup, part)  # first, or thousands of pipes would be checked in vain
-            tested_part(setup)
+            check_setup(setup)
     except InputError as error:
-        return NetworkState(tested, "", str(error))
-    return NetworkState(tested, lacking, lacking)
+        return NetworkState(heard, "", str(error))
+    return NetworkState(heard, lacking, lacking)
 
 
-def _lacking(network: Network, tested: tuple[Link, ...]) -> str:
-    if tested and all(node.kind == "junction" for node in network.nodes):
+def _lacking(network: Network, heard: tuple[Link, ...]) -> str:
+    if heard and not network.sources:
         return "The water has no source. Choose Reservoir or Open end, and click where it comes in."
-    if names := [link.name for link in tested if not link.section.diameter_m]:
+    if names := [link.name for link in heard if not link.section.diameter_m]:
         return f"No bore is known for {pipe_names(names, _MOST_NAMES)}. {_CURE}"
-    if names := [link.name for link in tested if not has_wave_speed(link.section)]:
+    if names := [link.name for link in heard if not has_wave_speed(link.section)]:
         return f"No material or wave speed is known for {pipe_names(names, _MOST_NAMES)}. {_CURE}"
     return ""

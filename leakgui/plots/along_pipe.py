@@ -8,6 +8,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt, Signal
 
 from core.analysis.result import Alternative, Interval, Leak, Result, Scan
+from core.analysis.seen import peak_score
 from core.arrays import Real
 from core.pipeline.setup import Setup
 from leakgui.plots.chart import AREA, DASHES, HATCH, Chart, Key, see_through, shortened
@@ -72,6 +73,12 @@ class AlongPipe(Chart):
             position, np.where(finite, values, floor), pen=None, fillLevel=floor, brush=see_through(colour, 0.12)
         )
         self.plot.plot(position, np.where(finite, values, np.nan), pen=pen, connect="finite", antialias=True)
+        beside = np.pad(finite, 1)
+        if (alone := finite & ~beside[:-2] & ~beside[2:]).any():  # a short pipe may be tested at one place only
+            self._dots(position[alone], values[alone], colour)
+
+    def _dots(self, position: Real, values: Real, colour: str, size: int = 7) -> None:
+        self.plot.plot(position, values, pen=None, symbol="o", symbolSize=size, symbolBrush=colour, symbolPen=None)
 
 
 class PipeDrawing(AlongPipe):
@@ -104,10 +111,16 @@ class LikelihoodPlot(AlongPipe):
         if not (scans := _scans(result, pipe)):
             self._frame(course, findings, units, "")
             return
-        self._frame(course, findings, units, "Likelihood of a leak (σ)", [(DASHES, self.theme.leak, "threshold")])
+        threshold, peak = scans[0].threshold, peak_score(result.scans)
+        keys = [(DASHES, self.theme.leak, "threshold")]
+        keys += [(DASHES, self.theme.muted, "peak of all pipes")] * (peak > threshold)
+        self._frame(course, findings, units, "Likelihood of a leak (σ)", keys)
+        if peak > threshold:  # a large leak lifts whole pipes over the threshold
+            self.plot.addLine(y=peak, pen=pg.mkPen(self.theme.muted, style=Qt.PenStyle.DashLine))
         for scan in scans:
             self._curve(units.length.from_si(scan.position_m), np.maximum(scan.score, 0))
-        threshold = scans[0].threshold
+            if peak > threshold and (top := scan.score == peak).any():
+                self._dots(units.length.from_si(scan.position_m[top]), scan.score[top], self.theme.leak, 10)
         # All pipes share a scale, or a leak's faint image on another pipe would look as large as the leak.
         heights = np.concatenate([[1.2 * threshold, 1.0], *(scan.score for scan in (*scans, *result.scans))])
         self.plot.setYRange(0, 1.08 * heights[np.isfinite(heights)].max(), padding=0)

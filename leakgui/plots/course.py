@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from core.analysis.result import Alternative, Echo, Feature, Interval, Leak, Result, WallAnomaly
+from core.analysis.seen import unseen_stretches
 from core.networks import NodeKind, Place
 from core.pipeline.setup import Landmark, Setup
 from leakgui.text.loggers import sensor_name
@@ -69,19 +70,10 @@ class Findings:
     def of(cls, result: Result, course: Course, pipe: str | None = None) -> "Findings":
         return cls(
             tuple(leak for leak in result.leaks if leak.pipe == pipe),
-            result.blind_m if pipe is None else _unseen_m(result, pipe, course.line.length_m),
+            result.blind_m if pipe is None else unseen_stretches(result.pipes, pipe, course.line.length_m),
             result.echo if result.echo and result.echo.pipe == pipe else None,
             tuple(leak for leak in result.baseline_leaks if leak.pipe == pipe),
             tuple(other for leak in result.leaks for other in leak.alternatives if other.pipe == pipe),
             tuple(feature for feature in result.features if feature.pipe == pipe),
             tuple(anomaly for anomaly in result.wall_anomalies if anomaly.pipe == pipe),
         )
-
-
-def _unseen_m(result: Result, pipe: str, length_m: float) -> tuple[Interval, ...]:
-    """What took no part in the test was not seen either."""
-    unseen, reached_m = [], 0.0
-    for part in sorted((each for each in result.pipes if each.pipe == pipe), key=lambda each: each.start_m):
-        unseen += [(reached_m, part.start_m), *part.blind_m]
-        reached_m = part.end_m
-    return tuple((start_m, end_m) for start_m, end_m in [*unseen, (reached_m, length_m)] if end_m - start_m > 1e-6)

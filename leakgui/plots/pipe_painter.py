@@ -53,7 +53,7 @@ class PipePainter:
         if echo := findings.echo:
             self._pointer(f"Echo like a {echo.kind}", echo.position_m)
         for feature in findings.features:
-            self._pointer(feature.kind.capitalize(), feature.position_m)
+            self._pointer("Shut valve" if feature.kind == "shut" else feature.kind.capitalize(), feature.position_m)
         for sensor in setup.sensors:
             self._sensor(sensor.channel, min(max(sensor.position_m, 0), setup.length_m))
         for landmark in setup.landmarks:

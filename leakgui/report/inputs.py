@@ -1,21 +1,27 @@
 """What a test's result rests on, as the rows of a table."""
 
-from core.networks import Network, Place, crs_name
+from collections import Counter
+
+from core.analysis.result import Result
+from core.networks import Link, Network, Place, crs_name
 from core.pipeline import Landmark, Section, Sensor
 from leakgui.report.contents import Sheet
+from leakgui.text.devices import DEVICE_NAMES, device_facts
 from leakgui.text.loggers import sensor_name
+from leakgui.text.pipe_table import MOST_PRINTED, pipes_of_interest
 from leakgui.text.places import end_name, in_street_terms, pipe_name, spot_of
 from leakgui.text.units import Units
 from leakgui.text.words import capital, count, listed
 
-_MOST_SHUT = 30
+_MOST_NAMES = 30
+_MOST_MAKES = 8
 
 
 def input_rows(sheet: Sheet, units: Units) -> list[tuple[str, str]]:
     setup, length = sheet.setup, units.length
     rows = [(f"Section {number}", _section(section, units)) for number, section in enumerate(setup.sections, 1)]
     if setup.network:
-        rows += _network(setup.network, [each.pipe for each in sheet.result.pipes], units)
+        rows += _network(setup.network, sheet.result, units) + _devices(setup.network, sheet.result, units)
         rows.append(("Valve", spot_of(setup.valve or Place(), units)))
     rows += [(f"Sensor {sensor_name(sensor, setup)}", _sensor(sensor, units)) for sensor in setup.sensors]
     rows += [(f"Landmark {mark.name}", spot_of(mark.place, units)) for mark in _landmarks(sheet)]
@@ -32,25 +38,57 @@ def input_rows(sheet: Sheet, units: Units) -> list[tuple[str, str]]:
 
 
 def _landmarks(sheet: Sheet) -> list[Landmark]:
-    """Only those on the pipes that took part, as a town's map has thousands of hydrants."""
+    """Only those on the pipes that are listed, as a town's map has thousands of hydrants."""
     if (network := sheet.setup.network) is None:
         return list(sheet.setup.landmarks)
-    links = [network.link(each.pipe) for each in sheet.result.pipes]
+    links = _listed_pipes(network, sheet.result)
     pipes, nodes = {link.name for link in links}, {node for link in links for node in (link.start, link.end)}
     return [mark for mark in sheet.setup.landmarks if mark.pipe in pipes or mark.node in nodes]
 
 
-def _network(network: Network, tested: list[str], units: Units) -> list[tuple[str, str]]:
-    """Only the pipes that took part are listed, as a town's model has thousands."""
-    facts = [count(len(network.links), "pipe"), count(len(network.nodes), "node")]
+def _heard_pipes(network: Network, result: Result) -> list[Link]:
+    return [network.link(name) for name in dict.fromkeys(each.pipe for each in result.pipes)]
+
+
+def _listed_pipes(network: Network, result: Result) -> list[Link]:
+    """All that were heard if they are few, or else those on which something was found."""
+    heard = _heard_pipes(network, result)
+    return heard if len(heard) <= MOST_PRINTED else [network.link(name) for name in pipes_of_interest(result)]
+
+
+def _network(network: Network, result: Result, units: Units) -> list[tuple[str, str]]:
+    facts = [count(len(network.links), "pipe"), count(len(network.nodes), "node"), units.extent(network.length_m)]
+    facts += [f"from {network.origin}"] if network.origin else []
     facts += [f"coordinates in {crs_name(network.crs)}"] if network.crs else []
     rows = [("Network", ", ".join(facts))]
-    for link in map(network.link, dict.fromkeys(tested)):
+    if len(heard := _heard_pipes(network, result)) > MOST_PRINTED:
+        rows.append((f"The {len(heard)} pipes heard", _makes(heard, units)))
+    for link in _listed_pipes(network, result):
         ends = f"from {end_name(link, link.start, network)} to {end_name(link, link.end, network)}"
         rows.append((capital(pipe_name(link.name)), f"{ends}, {_section(link.section, units)}"))
     if shut := [link.name for link in network.links if link.shut]:
-        rows.append(("Shut pipes", listed(shut, _MOST_SHUT)))
+        rows.append(("Shut pipes", listed(shut, _MOST_NAMES)))
     return rows
+
+
+def _makes(links: list[Link], units: Units) -> str:
+    """How many pipes there are of each bore and material, the commonest first."""
+    makes = Counter(f"{units.bore.format(each.section.diameter_m)} {each.section.material or 'pipe'}" for each in links)
+    common = makes.most_common(_MOST_MAKES)
+    others = len(links) - sum(number for _, number in common)
+    return listed([f"{number} of {make}" for make, number in common] + [count(others, "other")] * bool(others))
+
+
+def _devices(network: Network, result: Result, units: Units) -> list[tuple[str, str]]:
+    """Those on the pipes that were heard come first, and of many the last are only named."""
+    nodes = {node for link in _heard_pipes(network, result) for node in (link.start, link.end)}
+    devices = sorted(network.devices, key=lambda each: nodes.isdisjoint((each.node, each.inlet)))
+    rows = [
+        (f"{capital(DEVICE_NAMES[each.kind])} {each.name}", device_facts(each, units))
+        for each in devices[:MOST_PRINTED]
+    ]
+    others = [each.name for each in devices[MOST_PRINTED:]]
+    return rows + [("Other devices", listed(others, _MOST_NAMES))] * bool(others)
 
 
 def _section(section: Section, units: Units) -> str:

@@ -53,7 +53,7 @@ def _overall(leaks: dict[str, list[OpenLeak]], latest: dict[str, Sheet]) -> tupl
         return count(sum(map(len, leaks.values())), "open leak") + where, LIGHT.leak
     clear = [sheet for sheet in latest.values() if sheet.row.tone == "no_leak" and not sheet.row.out_of_date]
     if len(clear) == len(leaks):
-        tested = " in the pipes tested" * any(sheet.result.pipes for sheet in clear)
+        tested = " in what the tests saw" * any(sheet.result.pipes for sheet in clear)
         return f"No {'new ' * any(sheet.result.against_baseline for sheet in clear)}leak found{tested}", LIGHT.no_leak
     return f"No open leak, but no all-clear on {len(leaks) - len(clear)} of {pipes}", LIGHT.inconclusive
 

@@ -4,11 +4,12 @@ from dataclasses import replace
 from datetime import date
 
 from core import __version__
+from core.networks import Place
 from core.progress import Progress
 from leakgui.plots.along_pipe import DetectablePlot, LikelihoodPlot
 from leakgui.plots.chart import Drawing, shortened
 from leakgui.plots.comparison import ComparisonPlot
-from leakgui.plots.plan.result import Quantity, ResultPlan, pipes_of_interest
+from leakgui.plots.plan.result import Quantity, ResultPlan
 from leakgui.plots.wall import WallPlot
 from leakgui.report.contents import Contents, Sheet
 from leakgui.report.crew import plan_with_codes
@@ -18,10 +19,11 @@ from leakgui.report.pages import LEAST_SHARE, Pages
 from leakgui.report.styles import BODY, SMALL
 from leakgui.text import notices, verdict
 from leakgui.text.condition import WALL_MEANING, condition_lines
-from leakgui.text.coverage import pipe_rows
+from leakgui.text.coverage import what_was_seen
 from leakgui.text.details import details
 from leakgui.text.follow_up import OUT_OF_DATE
 from leakgui.text.loggers import clocks, one_of_each_sensor, trace_names
+from leakgui.text.pipe_table import MOST_PRINTED, pipe_rows, pipes_by_use, pipes_of_interest
 from leakgui.text.places import pipe_name
 from leakgui.text.units import Units
 from leakgui.text.words import count
@@ -43,7 +45,7 @@ _PLAN_HEIGHT = 420
 _CREW_PLAN_HEIGHT = 470
 _WAVE_HEIGHT = 190
 _MOST_CURVES = 4  # of a network's pipes; the plan shows them all
-_FEWEST_WALLS, _MOST_WALLS = 2, 8
+_FEWEST_WALLS, _MOST_WALLS = 2, 4
 _WALL_HEIGHT = 380
 _CREW = replace(BODY, size=14)
 
@@ -107,7 +109,10 @@ class Report:
         if setup.network:
             self._plan.show_result(setup, result, units)
             leaks = [*verdict.numbered_leaks(result), *(("Old leak", leak) for leak in result.baseline_leaks)]
+            if leaks and len(result.pipes) > MOST_PRINTED:  # the crew needs the streets, and their names
+                self._plan.show_around(Place(pipe=pipe) for pipe in pipes_of_interest(result))
             plan_with_codes(pages, self._plan, leaks, setup, _CREW_PLAN_HEIGHT)
+            self._plan.show_seen(setup, result)
         else:
             self._likelihood.show_result(setup, result, units)
             self._chart("Along the pipe", self._likelihood, _ALONG_HEIGHT if result.scan else 180)
@@ -142,9 +147,13 @@ class Report:
             self._detectable.show_result(sheet.setup, result, self._units)
             self._chart(title, self._detectable, _ALONG_HEIGHT)
         elif result.scans and result.verdict != "inconclusive":
-            self._coloured_plan(title, sheet, "flow")
-            header, rows = pipe_rows(result, sheet.setup, self._units)
-            self._pages.table(rows, (16, 28, 13, 20, 23), header)
+            if result.leaks:
+                self._coloured_plan(title, sheet, "flow")
+                self._pages.text(what_was_seen(result, sheet.setup, self._units), replace(BODY, size=12))
+            else:  # the first page has that plan, and those words
+                self._pages.heading(title, keep=80)
+            header, rows = pipe_rows(result, sheet.setup, self._units, MOST_PRINTED)
+            self._pages.table(rows, (16, 15, 20, 12, 12, 25), header)
 
     def _condition(self, sheet: Sheet) -> None:
         pages, result, title = self._pages, sheet.result, "The wall, and what else was found"
@@ -155,8 +164,7 @@ class Report:
             pages.heading(title)
         elif sheet.setup.network:
             self._coloured_plan(title, sheet, "wall")
-            longest = [each.pipe for each in sorted(result.pipes, key=lambda each: each.start_m - each.end_m)]
-            wanted = dict.fromkeys([*pipes, *pipes_of_interest(result), *longest])
+            wanted = dict.fromkeys([*pipes, *(each.pipe for each in pipes_by_use(result))])
             for pipe in list(wanted)[: min(max(len(set(pipes)), _FEWEST_WALLS), _MOST_WALLS)]:
                 self._wall.show_result(sheet.setup, result, self._units, pipe)
                 self._chart(f"The wall of {pipe_name(pipe or '')}", self._wall, _ALONG_HEIGHT)

@@ -18,11 +18,12 @@ _MEANINGS = {
     "throttle": "a partly shut valve or a blockage",
     "pocket": "trapped air or a short dead-end branch",
 }
+_MOST_LINES = 6  # of each list
 
 
 def also_found(result: Result, units: Units) -> str:
     """One line that points to the lists; empty if they are."""
-    found = [f"{_MEANINGS[each.kind]} {spot(each.pipe, each.position_m, units)}" for each in result.features]
+    found = [f"{_MEANINGS[each.kind]} {spot(each.pipe, each.position_m, units)}" for each in _features(result)]
     if len(found) > 2:
         found = [f"{len(found)} things that the drawing lacks"]
     stretches = [_stretch(each, units) for each in result.wall_anomalies]
@@ -31,13 +32,24 @@ def also_found(result: Result, units: Units) -> str:
 
 
 def condition_lines(result: Result, setup: Setup, units: Units) -> list[str]:
-    """A sentence for each stretch and each feature. With none, what the profile does show."""
-    lines = [_anomaly(each, setup, units) for each in result.wall_anomalies]
+    """A sentence for each stretch and each feature, the strongest first. With none, what the profile does show."""
+    anomalies = sorted(result.wall_anomalies, key=lambda each: -abs(each.impedance_change))
+    lines = _first_few([_anomaly(each, setup, units) for each in anomalies], "stretches differ less")
     if result.walls and not lines:
         lines.append(
             "No stretch of wall stands out from the rest of its pipe. Wear that is the same all along would not show."
         )
-    return lines + [_feature(each, setup, units) for each in result.features]
+    return lines + _first_few([_feature(each, setup, units) for each in _features(result)], "things echo less")
+
+
+def _features(result: Result) -> list[Feature]:
+    """A shut valve is not among them, as it is part of the verdict."""
+    return sorted((each for each in result.features if each.kind != "shut"), key=lambda each: -abs(each.echo_share))
+
+
+def _first_few(lines: list[str], others: str) -> list[str]:
+    more = len(lines) - _MOST_LINES
+    return [*lines[:_MOST_LINES], f"{more} more {others}."] if more > 1 else lines
 
 
 def _stretch(anomaly: WallAnomaly, units: Units) -> str:

@@ -31,7 +31,7 @@ def crew_warnings(result: Result, setup: Setup, units: Units) -> list[str]:
 
 def other_warnings(result: Result, units: Units) -> list[str]:
     """The rest. Features are listed beside the verdict, and need no warning as well."""
-    elsewhere = (*SETUP_CODES, *_FOR_THE_CREW, *["unlisted_feature"] * bool(result.features))
+    elsewhere = (*SETUP_CODES, *_FOR_THE_CREW, *["unlisted_feature", "shut_valve"] * bool(result.features))
     return _messages(result, units, lambda code: code not in elsewhere)
 
 

@@ -6,13 +6,14 @@ from core.analysis.result import Result
 from core.pipeline.setup import Setup
 from leakgui.text import notices, verdict
 from leakgui.text.condition import WALL_MEANING, condition_lines
-from leakgui.text.coverage import pipe_rows
+from leakgui.text.coverage import what_was_seen
 from leakgui.text.details import details
+from leakgui.text.pipe_table import MOST_PRINTED, pipe_rows
 from leakgui.text.units import Units
 
 
 def result_text(result: Result, setup: Setup, units: Units) -> str:
-    header, pipes = pipe_rows(result, setup, units)
+    header, pipes = pipe_rows(result, setup, units, MOST_PRINTED)
     warnings = notices.crew_warnings(result, setup, units) + notices.other_warnings(result, units)
     blocks = (
         [verdict.headline(result, units)],
@@ -20,6 +21,7 @@ def result_text(result: Result, setup: Setup, units: Units) -> str:
         verdict.explanation(result, setup, units) + [verdict.LISTEN_FIRST] * bool(result.leaks),
         [f"Warning: {warning}" for warning in warnings],
         condition_lines(result, setup, units) + [WALL_MEANING] * bool(result.wall_anomalies),
+        [what_was_seen(result, setup, units)] if pipes and result.leaks else [],
         _columns([header, *pipes]) if pipes else [],
         _columns(details(result, units)),
     )

@@ -7,11 +7,14 @@ from datetime import datetime
 
 from core.analysis.doubts import suspects_setup
 from core.analysis.result import Leak, Result, Verdict
+from core.analysis.seen import length_seen_m
 from core.campaigns import Campaign
 from leakgui.text.coverage import ruled_out
 from leakgui.text.follow_up import closed_leaks, open_elsewhere
+from leakgui.text.shut_valves import shut_valves
 from leakgui.text.units import Unit, Units
 from leakgui.text.verdict import (
+    SHUT_VALVE,
     VERDICT_NAMES,
     daily_volume_m3,
     headline,
@@ -90,6 +93,7 @@ class Row:
         remarks = {
             "none in this test" if none_found else "a leak is open": self.leak_open,
             "no longer open": self.leaks and len(self.closed) == len(self.leaks) and not self.check,
+            "a shut valve": self.result and shut_valves(self.result) and verdict != SHUT_VALVE,
             "setup in doubt": self.result and suspects_setup(self.result),
             "a check": self.check,
             "out of date": self.out_of_date,
@@ -132,6 +136,10 @@ def summary_table(rows: Iterable[Row], units: Units) -> list[list[Cell]]:
     return [list(_cells(Row("", ""), units)), *(list(_cells(row, units).values()) for row in rows)]
 
 
+def _vouches(result: Result) -> bool:
+    return bool(result.pipes) and result.verdict != "inconclusive"
+
+
 def _cells(row: Row, units: Units) -> dict[str, Cell]:
     """Position and area are the largest leak's. `summary` gives the positions of all."""
 
@@ -169,4 +177,6 @@ def _cells(row: Row, units: Units) -> dict[str, Cell]:
         "old leaks": len(result.baseline_leaks) if result else None,
         "other leak open": "yes" if row.leak_open else "no",
         "wall anomalies": len(result.wall_anomalies) if result and result.walls else None,
+        **number("seen", units.length, length_seen_m(result.pipes) if result and _vouches(result) else None),
+        "shut valves": len(shut_valves(result)) if result else None,
     }

@@ -17,6 +17,7 @@ _GALLON_L = 3.785411784
 _PASCAL_M = 1 / (WATER_DENSITY_KG_M3 * GRAVITY_M_S2)
 _PSI_M = 6894.757293168 * _PASCAL_M
 _LONGEST_ENTRY = 60
+_LONG_M = 10_000
 
 # What may follow a typed number, in lower case and without spaces, and its size in SI.
 _TYPED_UNITS: dict[str, dict[str, float]] = {
@@ -66,6 +67,10 @@ class Unit:
     def format(self, value_si: float) -> str:
         return f"{self.number(value_si)} {self.symbol}"
 
+    def format_round(self, value_si: float) -> str:
+        """For a round figure, such as 2 L/s, which "2.0" would pass off as a measurement."""
+        return f"{format_number(self.from_si(value_si), 1)} {self.symbol}"
+
     def format_range(self, low_si: float, high_si: float) -> str:
         """Rounded outwards, so that a narrow range never shrinks to a point."""
         low, high = self.from_si(low_si), self.from_si(high_si)
@@ -93,6 +98,14 @@ class Units:
     flow: Unit
     daily_volume: Unit
     leak_area: Unit
+    distance: Unit
+    volume: Unit
+
+    def extent(self, length_m: float) -> str:
+        """A sum of pipes' lengths: to three digits, and in kilometres or miles if it is long."""
+        if length_m >= _LONG_M:
+            return self.distance.format(length_m)
+        return self.length.format(self.length.to_si(float(f"{self.length.from_si(length_m):.3g}")))
 
 
 METRIC = Units(
@@ -106,6 +119,8 @@ METRIC = Units(
     flow=Unit("L/s", 1.0, 2, kind="flow"),
     daily_volume=Unit("m³", 1.0, 2, kind="volume"),
     leak_area=Unit("mm²", 1e-6, 2, kind="area"),
+    distance=Unit("km", 1e3, 2, kind="length"),
+    volume=Unit("L", 1e-3, 2, kind="volume"),
 )
 US = Units(
     name="us",
@@ -118,6 +133,8 @@ US = Units(
     flow=Unit("gpm", _GALLON_L / 60, 2, kind="flow"),
     daily_volume=Unit("gal", _GALLON_L / 1000, 2, kind="volume"),
     leak_area=Unit("in²", _INCH_M**2, 2, kind="area"),
+    distance=Unit("mi", 5280 * _FOOT_M, 2, kind="length"),
+    volume=Unit("gal", _GALLON_L / 1000, 2, kind="volume"),
 )
 UNITS = {units.name: units for units in (METRIC, US)}
 

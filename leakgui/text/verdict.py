@@ -7,12 +7,14 @@ from core.analysis.doubts import suspects_leak, suspects_setup
 from core.analysis.result import Alternative, Leak, Result, Verdict
 from core.pipeline.setup import Setup
 from leakgui.text.condition import also_found
-from leakgui.text.coverage import seen_pipes, what_is_ruled_out
+from leakgui.text.coverage import reach, what_is_ruled_out
 from leakgui.text.places import coordinates, directions, location, map_doubt, origin, pipe_name, place, spot
+from leakgui.text.shut_valves import shut_headline, shut_lines, shut_valves
 from leakgui.text.units import Units, with_conversions
-from leakgui.text.words import capital, count, listed
+from leakgui.text.words import capital, listed
 
 VERDICT_NAMES = {"leak": "Leak", "no_leak": "No leak found", "inconclusive": "Inconclusive"}
+SHUT_VALVE = "Shut valve"
 SMALLEST_STATED_P = 1e-9  # the noise model does not bear out a smaller chance
 LISTEN_FIRST = "Confirm the place by listening, with a ground microphone or a correlator, before anyone digs."
 
@@ -23,42 +25,27 @@ def verdict_name(result: Result) -> str:
     """A few words for a list or the sidebar."""
     if result.verdict == "no_leak" and suspects_leak(result) and not result.baseline_leaks:
         return "No clear leak"
+    if result.verdict == "no_leak" and shut_valves(result) and not result.baseline_leaks:
+        return SHUT_VALVE
     if not result.against_baseline or result.verdict == "inconclusive":
         return VERDICT_NAMES[result.verdict]
     return "New leak" if result.leaks else "Old leak" if result.baseline_leaks else "No new leak"
 
 
 def verdict_tone(result: Result, *, open_leaks: bool = False) -> Verdict:
-    """The verdict whose colour to use. Green needs no known or suspected leak, and a setup that is not in doubt."""
+    """The verdict whose colour to use. Green needs no known or suspected leak, no shut valve, and a sound setup."""
     if result.verdict != "no_leak":
         return result.verdict
     if result.baseline_leaks:
         return "leak"
-    return "inconclusive" if open_leaks or suspects_setup(result) or suspects_leak(result) else "no_leak"
+    doubted = open_leaks or suspects_setup(result) or suspects_leak(result)
+    return "inconclusive" if doubted or shut_valves(result) else "no_leak"
 
 
 def headline(result: Result, units: Units, *, open_leaks: bool = False) -> str:
-    """The verdict in one line, such as "Leak at 600 m (597 to 603 m), about 3.0 L/s"."""
-    new, old = "new " if result.against_baseline else "", result.baseline_leaks
-    if result.verdict == "inconclusive":
-        return "Inconclusive: this test cannot tell"
-    if not result.leaks and len(old) == 1:
-        return f"No new leak, but the old one {spot(old[0].pipe, old[0].position_m, units)} is still there"
-    if not result.leaks and old:
-        return f"No new leak, but {len(old)} old ones are still there"
-    if not result.leaks:
-        return _none_found(result, new, open_leaks=open_leaks)
-    flow, leaks = units.flow.format(total_flow_l_s(result)), leaks_in_order(result)
-    if len(leaks) == 1 and (others := leaks[0].alternatives):
-        places = [spot(leaks[0].pipe, leaks[0].position_m, units)]
-        places += [spot(each.pipe, each.position_m, units) for each in others]
-        where = listed(places, last="or") if len(places) == 2 else f"at one of {len(places)} places"
-        return capital(f"{new}leak {where}, about {flow}")
-    if len(leaks) == 1:
-        return capital(f"{new}leak {place(leaks[0], units)}, about {flow}")
-    pipes = list(dict.fromkeys(pipe_name(leak.pipe) for leak in leaks if leak.pipe is not None))
-    positions = f"at {listed([units.length.number(leak.position_m) for leak in leaks])} {units.length.symbol}"
-    return f"{len(leaks)} {new}leaks {f'on {listed(pipes, 3)}' if pipes else positions}, about {flow} in all"
+    """The verdict in one line, such as "Leak at 600 m (597 to 603 m), about 3.0 L/s". A shut valve is part of it."""
+    parts = [_of_leaks(result, units, open_leaks=open_leaks), shut_headline(result)]
+    return ". ".join(filter(None, parts[::-1] if result.verdict == "no_leak" else parts))
 
 
 def explanation(result: Result, setup: Setup, units: Units, closed: Collection[Leak] = ()) -> list[str]:
@@ -68,13 +55,14 @@ def explanation(result: Result, setup: Setup, units: Units, closed: Collection[L
     Nobody is sent to dig for the `closed` leaks, such as one that has been repaired.
     """
     old = [_old_leak(leak, setup, units) for leak in result.baseline_leaks]
+    shut = shut_lines(result, setup, units)
     if result.verdict == "inconclusive":
         reason = [with_conversions(warning.message, units) for warning in result.warnings[:1]]
-        lines = [*reason, *_echo(result, setup, units), *old]
+        lines = [*reason, *_echo(result, setup, units), *shut, *old]
     elif result.leaks:
-        lines = [*_leaks(result, setup, units, closed), water_lost(result, units), how_sure(result), *old]
+        lines = [*_leaks(result, setup, units, closed), water_lost(result, units), how_sure(result), *shut, *old]
     else:
-        lines = [*old, *what_is_ruled_out(result, setup, units)]
+        lines = [*shut, *old, *what_is_ruled_out(result, setup, units)]
     if result.against_baseline and result.verdict != "inconclusive" and not old:
         lines.append("This is about what is new since the baseline. A leak that was there already may not be reported.")
     lines.append(also_found(result, units))
@@ -147,13 +135,35 @@ def how_sure(result: Result) -> str:
     return f"How sure: noise alone would give {echo} in at most 1 test in {odds}. Ranges are 95% sure."
 
 
-def _none_found(result: Result, new: str, *, open_leaks: bool) -> str:
+def _of_leaks(result: Result, units: Units, *, open_leaks: bool) -> str:
+    new, old = "new " if result.against_baseline else "", result.baseline_leaks
+    if result.verdict == "inconclusive":
+        return "Inconclusive: this test cannot tell"
+    if not result.leaks and len(old) == 1:
+        return f"No new leak, but the old one {spot(old[0].pipe, old[0].position_m, units)} is still there"
+    if not result.leaks and old:
+        return f"No new leak, but {len(old)} old ones are still there"
+    if not result.leaks:
+        return _none_found(result, new, units, open_leaks=open_leaks)
+    flow, leaks = units.flow.format(total_flow_l_s(result)), leaks_in_order(result)
+    if len(leaks) == 1 and (others := leaks[0].alternatives):
+        places = [spot(leaks[0].pipe, leaks[0].position_m, units)]
+        places += [spot(each.pipe, each.position_m, units) for each in others]
+        where = listed(places, last="or") if len(places) == 2 else f"at one of {len(places)} places"
+        return capital(f"{new}leak {where}, about {flow}")
+    if len(leaks) == 1:
+        return capital(f"{new}leak {place(leaks[0], units)}, about {flow}")
+    pipes = list(dict.fromkeys(pipe_name(leak.pipe) for leak in leaks if leak.pipe is not None))
+    positions = f"at {listed([units.length.number(leak.position_m) for leak in leaks])} {units.length.symbol}"
+    return f"{len(leaks)} {new}leaks {f'on {listed(pipes, 3)}' if pipes else positions}, about {flow} in all"
+
+
+def _none_found(result: Result, new: str, units: Units, *, open_leaks: bool) -> str:
     if open_leaks:
         return f"No {new}leak in this test, but a known one is still open"
     if suspects_leak(result):
         return f"No clear {new}leak, but water may be leaving"
-    tested = f" in the {count(len(seen_pipes(result)), 'pipe')} tested" if result.pipes else ""
-    return f"No {new}leak found{tested}"
+    return f"No {new}leak found {reach(result, units)}".rstrip()
 
 
 def _leaks(result: Result, setup: Setup, units: Units, closed: Collection[Leak]) -> list[str]:

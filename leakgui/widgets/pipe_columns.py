@@ -47,7 +47,7 @@ def sensor_columns(
     tip = "Where loggers have the same channel: this one's file, or a part of the name that all its files share."
     return [
         Column("channel", "Channel", choices=channels, tip="The sensor's column in the recording."),
-        *([] if files is None else [_optional_text("file", "File", "any", tip, ["any", *files])]),
+        *([] if files is None else [optional_text("file", "File", "any", tip, ["any", *files])]),
         *(place_columns(units) if in_network else [_position(units)]),
         choice_column("unit", "Unit", {unit: unit for unit in PRESSURE_UNITS}, _AS_IN_FILE),
         choice_column("absolute", "Gauge or absolute", {"gauge": False, "absolute": True}, _AS_IN_FILE),
@@ -64,7 +64,7 @@ def elevation_columns(units: Units) -> list[Column]:
     return [_position(units), number_column("elevation_m", "Elevation", units.length, LIMITS["elevation_m"])]
 
 
-def _optional_text(field: str, title: str, placeholder: str, tip: str, choices: Sequence[str] = ()) -> Column:
+def optional_text(field: str, title: str, placeholder: str, tip: str, choices: Sequence[str] = ()) -> Column:
     def read(text: str) -> str | None:
         return None if text.strip() in ("", placeholder) else text.strip()
 
@@ -74,8 +74,8 @@ def _optional_text(field: str, title: str, placeholder: str, tip: str, choices: 
 def place_columns(units: Units) -> list[Column]:
     along = number_column("position_m", "Position", units.length, (0.0, LIMITS["length_m"][1]), "–")
     return [
-        _optional_text("node", "Node", "–", "The node at which it stood. Or else give a pipe and a position."),
-        _optional_text("pipe", "Pipe", "–", "The pipe on which it stood, between two nodes."),
+        optional_text("node", "Node", "–", "The node at which it stood. Or else give a pipe and a position."),
+        optional_text("pipe", "Pipe", "–", "The pipe on which it stood, between two nodes."),
         replace(
             along,
             text=lambda at_m: along.text(at_m or None),

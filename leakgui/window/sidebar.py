@@ -8,7 +8,6 @@ from leakgui.document.context import Context
 from leakgui.document.network_state import network_state
 from leakgui.document.readiness import pipe_problem
 from leakgui.text.summary import Row
-from leakgui.text.words import count
 from leakgui.widgets.labels import set_style_property
 from leakgui.widgets.layouts import action_button, column, named, row
 
@@ -40,9 +39,11 @@ class Sidebar(QFrame):
         test = document.test
         files, problem = len(test.recordings), pipe_problem(document)
         self.buttons["Recording"].show_state(f"{files} file{'s' * (files > 1)}" if files else "None yet", bool(files))
-        length = self._context.units.length.format(document.setup.length_m)
+        units = self._context.units
         if document.setup.network:
-            length = f"{count(len(network_state(document.setup).tested), 'pipe')} tested"
+            length = f"{units.extent(sum(link.section.length_m for link in network_state(document.setup).heard))} heard"
+        else:
+            length = units.length.format(document.setup.length_m)
         self.buttons["Pipe"].show_state("To be described" if problem else length, not problem)
         fresh = test.result is not None and not document.out_of_date
         self.buttons["Analyse"].show_state(self._analysis_state(fresh, ready=bool(files) and not problem), fresh)

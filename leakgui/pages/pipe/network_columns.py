@@ -1,11 +1,12 @@
-"""The columns of a network's tables of pipes and of nodes."""
+"""The columns of a network's tables of pipes, nodes and devices."""
 
 from dataclasses import replace
 
 from core.pipeline import LIMITS
+from leakgui.text.devices import DEVICE_NAMES
 from leakgui.text.units import Units, parse_number
 from leakgui.widgets.columns import Column, choice_column, number_column
-from leakgui.widgets.pipe_columns import section_columns
+from leakgui.widgets.pipe_columns import optional_text, section_columns
 
 _KINDS = {"junction": "junction", "reservoir": "reservoir", "open end": "open"}
 
@@ -36,6 +37,20 @@ def node_columns(units: Units) -> list[Column]:
         replace(demand, text=lambda l_s: demand.text(l_s or None), read=lambda text: demand.read(text) or 0.0),
         _coordinate("x", "East, or longitude."),
         _coordinate("y", "North, or latitude."),
+    ]
+
+
+def device_columns(units: Units) -> list[Column]:
+    kinds = {name: kind for kind, name in DEVICE_NAMES.items()}
+    kind, guess = choice_column("kind", "Kind", kinds, "pump"), "A guess is enough, or none."
+    return [
+        Column("name", "Name"),
+        replace(kind, read=lambda text: kind.read(text) or "pump", choices=list(kinds)),
+        optional_text("inlet", "Inlet", "–", "The node that it draws from, if that is drawn."),
+        Column("node", "Node", tip="The node that it feeds, or at which an air vessel stands."),
+        number_column("flow_l_s", "Flow", units.flow, (0.0, LIMITS["flow_l_s"][1]), "–", guess),
+        number_column("head_m", "Head", units.head, (0.0, LIMITS["head_m"][1]), "–", f"Added or taken away. {guess}"),
+        number_column("volume_m3", "Air", units.volume, LIMITS["volume_m3"], "–", f"In an air vessel. {guess}"),
     ]
 
 

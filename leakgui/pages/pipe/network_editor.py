@@ -16,8 +16,7 @@ from leakgui.text.loggers import sensor_name
 from leakgui.widgets.layouts import boxed, column, narrow_combo, offer, row
 from leakgui.widgets.tool_box import ToolBox, zoom_buttons
 
-_USED_ONCE = ("Valve", "Reservoir", "Erase")
-_MOST_LIT = 1000  # far more than a test takes in, and slow to draw
+_USED_ONCE = ("Valve", "Reservoir", "Device", "Erase")
 
 
 class NetworkEditor(QWidget):
@@ -80,7 +79,7 @@ class NetworkEditor(QWidget):
         self._draw()
         if self._shown != self._document.test.pipe_id:
             self._shown = self._document.test.pipe_id
-            self.plan.show_pipes(link.name for link in network_state(setup).tested[:_MOST_LIT])
+            self.plan.show_pipes(map(Stretch.of, network_state(setup).heard))
 
     def mark(self, place: Place) -> None:
         """Point a place out, and bring it into view."""
@@ -91,10 +90,9 @@ class NetworkEditor(QWidget):
 
     def _draw(self) -> None:
         setup, tool = self._document.setup, self.tools.tool
-        tested = network_state(setup).tested
-        lit = [Stretch(link.name, link.offset_m, link.offset_m + link.section.length_m) for link in tested[:_MOST_LIT]]
+        lit = tuple(map(Stretch.of, network_state(setup).heard))
         marked = [Marker("selected", place) for place in (self._first_end or self._marked,) if place]
-        overlay = Overlay((*setup_markers(setup), *marked), tuple(lit if len(lit) < _MOST_LIT else ()), None, "tested")
+        overlay = Overlay((*setup_markers(setup), *marked), lit, None, "within hearing")
         self.plan.show_network(self._network, self._context.units, overlay)
         self.plan.setCursor(Qt.CursorShape.ArrowCursor if tool == "Select" else Qt.CursorShape.CrossCursor)
         self.logger.setVisible(tool == "Logger" and self.logger.count() > 1)
@@ -126,18 +124,20 @@ class NetworkEditor(QWidget):
             edits.mark(place, "open" if tool == "Open end" else "reservoir")
         else:
             simple = {"Valve": edits.valve, "Shut": edits.shut, "Branch": edits.branch, "Offtake": edits.offtake}
-            (simple | {"Node": edits.divide, "Erase": edits.remove, "Landmark": edits.landmark})[tool](place)
+            simple |= {"Node": edits.divide, "Erase": edits.remove, "Landmark": edits.landmark, "Device": edits.device}
+            simple[tool](place)
 
     def _find(self) -> None:
         """The whole name before a part of one. A model's nodes and pipes often share numbers, so Enter goes on."""
         text, network = self.search.text().strip().casefold(), self._network
         found = {Place(node.name): node.name for node in network.nodes if text in node.name.casefold()}
         found |= {middle(network, link.name): link.name for link in network.links if text in link.name.casefold()}
+        found |= {Place(each.node): each.name for each in network.devices if text in each.name.casefold()}
         marks = (mark for mark in self._document.setup.landmarks if text in mark.name.casefold())
         found |= {mark.place: mark.name for mark in marks if is_on(network, mark.place) and mark.place not in found}
         places = [place for place, name in found.items() if name.casefold() == text] or list(found)
         if not (text and places):
-            self._context.noted.emit(f"No node, pipe or landmark is named '{self.search.text().strip()}'.")
+            self._context.noted.emit(f"No node, pipe, device or landmark is named '{self.search.text().strip()}'.")
             return
         place = places[(places.index(self._marked) + 1) % len(places) if self._marked in places else 0]
         self._frame(place)

@@ -2,21 +2,22 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import partial, reduce
 
 from PySide6.QtCore import QModelIndex, Qt
 from PySide6.QtWidgets import QBoxLayout, QLabel, QSplitter, QTabWidget, QWidget
 
 from core.messages import InputError
-from core.networks import Link, Network, Node, Place, Section, check_crs
-from core.pipeline import Landmark, Sensor, remove_pipes
+from core.networks import Device, Link, Network, Node, Place, Section, check_crs
+from core.pipeline import Landmark, Sensor, remove_device, remove_pipes
 from leakgui.dialogs.catalogue_dialog import CatalogueDialog, made_of
 from leakgui.dialogs.form_dialog import FormDialog
 from leakgui.document.network_state import network_state
-from leakgui.pages.pipe.network_columns import link_columns, node_columns
+from leakgui.pages.pipe.network_columns import device_columns, link_columns, node_columns
 from leakgui.pages.pipe.network_editor import NetworkEditor, middle
+from leakgui.pages.pipe.network_tools import device_at
 from leakgui.pages.pipe.page import PipePage
-from leakgui.pages.pipe.table_edits import with_nodes, with_one_place, with_pipes
+from leakgui.pages.pipe.table_edits import with_devices, with_nodes, with_one_place, with_pipes
 from leakgui.text.words import count
 from leakgui.widgets import pipe_columns
 from leakgui.widgets.crs_field import FOR_A_MODEL, CrsField
@@ -57,6 +58,7 @@ class NetworkPage(PipePage):
         self.editor.refresh()
         self.pipes.show_records(network.links, link_columns(units))
         self.nodes.show_records(network.nodes, node_columns(units))
+        self.devices.show_records(network.devices, device_columns(units))
         self.valve.show_records((setup.valve or Place(),), pipe_columns.place_columns(units))
         self.landmarks.show_records(setup.landmarks, pipe_columns.landmark_columns(units, in_network=True))
         if network.crs != self._crs:
@@ -88,9 +90,9 @@ class NetworkPage(PipePage):
             self.message.setText(hint if text.startswith("Choose ") else f"{text} {hint}")
 
     def ready_text(self) -> str:
-        tested = network_state(self.document.setup).tested
-        length = self.context.units.length.format(sum(link.section.length_m for link in tested))
-        return f"Ready. The test takes in {count(len(tested), 'pipe')}, {length} in all."
+        heard = network_state(self.document.setup).heard
+        length = self.context.units.extent(sum(link.section.length_m for link in heard))
+        return f"Ready. Within hearing: {count(len(heard), 'pipe')}, {length} in all."
 
     def set_sensors(self, sensors: tuple[Sensor, ...]) -> None:
         super().set_sensors(with_one_place(self.document.setup.sensors, sensors))
@@ -106,10 +108,12 @@ class NetworkPage(PipePage):
         self.pipes.rows.check = lambda links: with_pipes(self.document.setup, links)
         self.nodes = self.table("Nodes", None, self._set_nodes, fills=True)
         self.nodes.rows.check = lambda nodes: with_nodes(self.document.setup, nodes)
+        self.devices = self.table("Devices", None, self._set_devices, fills=True)
+        self.devices.rows.check = lambda devices: with_devices(self.document.setup, devices)
         self.landmarks = self.table("Landmarks", lambda: Landmark(""), self._set_landmarks, fills=True)
         self.valve = self.table("Valve", None, self._set_valve)
         self.valve.verticalHeader().hide()
-        for table in (self.pipes, self.nodes):
+        for table in (self.pipes, self.nodes, self.devices):
             table.selectionModel().currentRowChanged.connect(partial(self._point_out, table))
         self.crs = CrsField(FOR_A_MODEL)
         self.crs.edited.connect(lambda: self.context.run(self._set_crs), Qt.ConnectionType.QueuedConnection)
@@ -125,6 +129,7 @@ class NetworkPage(PipePage):
         commands = {"Catalogue…": self._choose_pipe, "Fill in…": self._fill_in, "Remove": self._remove_pipes}
         self._add_tab("Pipes", self.pipes, *(self._button(text, command) for text, command in commands.items()))
         self._add_tab("Nodes", self.nodes)
+        self._add_tab("Devices", self.devices, self._button("Remove", self._remove_devices))
         self._add_tab("Landmarks", self.landmarks, button("Remove", self.landmarks.remove_chosen))
 
     def _add_tab(self, title: str, table: RecordTable, *buttons: QWidget) -> None:
@@ -138,16 +143,19 @@ class NetworkPage(PipePage):
         return button(text, partial(self.context.run, command))
 
     def _show_row(self, place: Place) -> None:
-        table = self.nodes if place.node is not None else self.pipes
+        table, name = (self.pipes, place.pipe) if place.node is None else (self.nodes, place.node)
+        if device := device_at(self._network, place):
+            table, name = self.devices, device.name
         if self.tabs.indexOf(self.editor) < 0:  # or the plan would vanish under the click
             self.tabs.setCurrentIndex(
                 next(n for n in range(self.tabs.count()) if self.tabs.widget(n).isAncestorOf(table))
             )
-        table.choose_row([each.name for each in table.records].index(place.node or place.pipe))
+        table.choose_row([each.name for each in table.records].index(name))
 
     def _point_out(self, table: RecordTable, index: QModelIndex, _: QModelIndex) -> None:
         if index.isValid() and table.hasFocus():
-            name = table.records[index.row()].name
+            record = table.records[index.row()]
+            name = record.node if table is self.devices else record.name
             self.editor.mark(middle(self._network, name) if table is self.pipes else Place(name))
 
     def _set_pipes(self, links: tuple[Link, ...]) -> None:
@@ -155,6 +163,14 @@ class NetworkPage(PipePage):
 
     def _set_nodes(self, nodes: tuple[Node, ...]) -> None:
         self.document.edit_network("changing the nodes", lambda setup: with_nodes(setup, nodes))
+
+    def _set_devices(self, devices: tuple[Device, ...]) -> None:
+        self.document.edit_network("changing a device", lambda setup: with_devices(setup, devices))
+
+    def _remove_devices(self) -> None:
+        if not (names := [self._network.devices[number].name for number in self.devices.chosen_rows()]):
+            raise InputError("Select a device first, on the plan or in the table. The tool Device adds one.")
+        self.document.edit_network("removing devices", lambda setup: reduce(remove_device, names, setup))
 
     def _set_landmarks(self, landmarks: tuple[Landmark, ...]) -> None:
         landmarks = with_one_place(self.document.setup.landmarks, landmarks)

@@ -3,14 +3,17 @@
 from PySide6.QtWidgets import QLineEdit
 
 from core.messages import InputError
-from core.networks import Network, NodeKind, Place, Section
+from core.networks import Device, Network, NodeKind, Place, Section
 from core.pipeline import (
     LIMITS,
     Landmark,
+    Setup,
     add_branch,
+    add_device,
     add_offtake,
     add_pipe,
     placed,
+    remove_device,
     remove_pipes,
     set_node,
     set_shut,
@@ -20,6 +23,7 @@ from leakgui.dialogs.form_dialog import FormDialog
 from leakgui.document.context import Context
 from leakgui.text.places import spot_of
 from leakgui.text.units import Unit
+from leakgui.widgets.device_form import DeviceForm
 from leakgui.widgets.quantity_field import QuantityField
 
 TOOLS = {
@@ -27,13 +31,14 @@ TOOLS = {
     "Valve": "Click where the test lets water out.",
     "Logger": "Click where the logger stood.",
     "Shut": "Click a pipe that was shut for this test. Click it again to open it.",
-    "Open end": "Click where the main goes on into pipes that the test leaves out. Put a logger there too.",
+    "Open end": "Click where the main goes on into pipes that are not drawn.",
     "Reservoir": "Click where a reservoir or a tank feeds the main.",
     "Branch": "Click where a dead-end branch leaves the main.",
     "Join": "Click the two places that a new pipe joins.",
     "Node": "Click to divide a pipe at a new node, for example to shut only the part behind a valve.",
-    "Erase": "Click a pipe to take it out of the drawing, for all tests.",
+    "Erase": "Click a pipe or a device to take it out of the drawing, for all tests.",
     "Offtake": "Click where a large customer draws water.",
+    "Device": "Click where a running pump, a regulating valve or an air vessel stands.",
     "Landmark": "Click at a hydrant, or at another place that a crew can find.",
 }
 
@@ -73,8 +78,26 @@ class NetworkTools:
         self._document.edit_network("dividing a pipe", lambda setup: split_at(setup, place)[0])
 
     def remove(self, place: Place) -> None:
+        if device := device_at(self._network, place):
+            self._document.edit_network("removing a device", lambda setup: remove_device(setup, device.name))
+            return
         names = [_pipe_at(place)]
         self._document.edit_network("removing a pipe", lambda setup: remove_pipes(setup, names))
+
+    def device(self, place: Place) -> None:
+        form = DeviceForm(self._context.units)
+        hint = f"It stands {self._spot(place)}. The analysis fits its values, so a guess or none will do."
+
+        def add(setup: Setup, new: Device) -> Setup:
+            guesses = {"flow_l_s": new.flow_l_s, "head_m": new.head_m, "volume_m3": new.volume_m3}
+            return add_device(setup, place, new.kind, new.name or None, **guesses)[0]
+
+        def checked() -> Device:
+            add(self._document.setup, new := form.device())  # so that a refusal is shown in the dialog
+            return new
+
+        new = FormDialog(self._context.window, "Add a device", hint, {"": form}, "Add").answer(checked)
+        self._document.edit_network("adding a device", lambda setup: add(setup, new))
 
     def branch(self, place: Place) -> None:
         section = self._ask_section("Add a branch", f"A dead-end pipe that starts {self._spot(place)}.", place)
@@ -115,6 +138,18 @@ class NetworkTools:
 
     def _spot(self, place: Place) -> str:
         return spot_of(place, self._context.units)
+
+
+def device_at(network: Network, place: Place) -> Device | None:
+    """The device that is drawn at a node. Its two sides may lie on one point, and a click then gives either."""
+    if place.node is None:
+        return None
+    here = network.node(place.node)
+    for device in network.devices:
+        fed = network.node(device.node)
+        if fed is here or (device.inlet == here.name and (fed.x, fed.y) == (here.x, here.y)):
+            return device
+    return None
 
 
 def _pipe_at(place: Place) -> str:

@@ -1,12 +1,12 @@
-"""A setup after its table of pipes or of nodes was changed. A row keeps its place, and new rows come last."""
+"""A setup after its table of pipes, nodes or devices was changed. A row keeps its place, and new rows come last."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import TypeVar
 
 from core.messages import InputError
-from core.networks import Link, Node, Place, without_flows
-from core.pipeline import Landmark, Sensor, Setup, with_network
+from core.networks import Device, Link, Node, Place, without_flows
+from core.pipeline import Landmark, Sensor, Setup, set_device, with_network
 
 Row = TypeVar("Row", Sensor, Landmark, Place)
 
@@ -25,7 +25,8 @@ def with_pipes(setup: Setup, links: tuple[Link, ...]) -> Setup:
     rerouted = {now.name for name, now in changed.items() if _ends(old.link(name)) != _ends(now)}
     links = tuple(replace(link, vertices=()) if link.name in rerouted else link for link in links)
     used = dict.fromkeys(name for link in links for name in _ends(link))
-    kept = (node for node in old.nodes if node.name in used or not old.links_at(node.name))
+    held = {name for device in old.devices for name in device.nodes}
+    kept = (node for node in old.nodes if node.name in used or node.name in held or not old.links_at(node.name))
     nodes = (*kept, *(Node(name) for name in used if not old.has_node(name)))
     network = replace(old, nodes=nodes, links=links)
     if rerouted or len(links) > len(old.links) or any(old.link(name).shut != now.shut for name, now in changed.items()):
@@ -51,8 +52,22 @@ def with_nodes(setup: Setup, nodes: tuple[Node, ...]) -> Setup:
         else link
         for link in old.links
     )
-    network = replace(old, nodes=nodes, links=links)
+    devices = tuple(
+        replace(each, node=names.get(each.node, each.node), inlet=names.get(each.inlet or "", each.inlet))
+        for each in old.devices
+    )
+    network = replace(old, nodes=nodes, links=links, devices=devices)
     return with_network(setup, network, lambda place: Place(names[place.node]) if place.node in names else place)
+
+
+def with_devices(setup: Setup, devices: tuple[Device, ...]) -> Setup:
+    """A device that changes its kind loses the values that the new kind does not take."""
+    assert setup.network
+    for was, now in zip(setup.network.devices, devices, strict=True):
+        if now != was:
+            unfit = ("inlet", "flow_l_s", "head_m") if now.kind == "vessel" else ("volume_m3",)
+            setup = set_device(setup, was.name, **asdict(now) | dict.fromkeys(unfit if now.kind != was.kind else ()))
+    return setup
 
 
 def with_one_place(old: Sequence[Row], new: Sequence[Row]) -> tuple[Row, ...]:

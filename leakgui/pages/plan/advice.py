@@ -4,7 +4,7 @@ from core.analysis.result import Result
 from core.pipeline import Setup
 from core.planning import Needs, Proposal, Surge
 from core.simulation import Scenario
-from leakgui.text.coverage import is_seen, ruled_out, stretches
+from leakgui.text.coverage import reach, ruled_out, stretches, what_was_seen
 from leakgui.text.places import spot
 from leakgui.text.units import Units
 from leakgui.text.words import count
@@ -59,12 +59,12 @@ def shortfalls(needs: Needs, scenario: Scenario) -> str:
 
 
 def proposed(proposal: Proposal, asked: int, units: Units) -> str:
-    covered, whole = units.length.format(proposal.covered_m), units.length.format(proposal.length_m)
+    covered, whole = units.extent(proposal.covered_m), units.extent(proposal.length_m)
     fewer = " More would add little." * (len(proposal.places) < asked)
-    return f"{count(len(proposal.places), 'logger')}, for about {covered} of the {whole} tested.{fewer}"
+    return f"{count(len(proposal.places), 'logger')}, for about {covered} of the {whole} within hearing.{fewer}"
 
 
-def promise(result: Result, scenario: Scenario, units: Units) -> tuple[str, str]:
+def promise(result: Result, setup: Setup, scenario: Scenario, units: Units) -> tuple[str, str]:
     """A headline on what the test can find, and the detail."""
     if result.verdict != "no_leak" or result.detectable_flow_l_s is None or result.detectable_area_m2 is None:
         misled = "The simulated intact pipe was called leaky. Try another flow, closure or sensor position."
@@ -72,12 +72,17 @@ def promise(result: Result, scenario: Scenario, units: Units) -> tuple[str, str]
     area_m2, flow_l_s = ruled_out(result)
     if area_m2 is None or flow_l_s is None:
         return "This test could not tell", "It would see too little of the main. Add a logger, or use more flow."
-    unseen = sum(not is_seen(pipe) for pipe in result.pipes)
+    if setup.network:
+        seen = what_was_seen(result, setup, units, "may be")
+        closure = f"That is if the valve shuts in {SECONDS.format(scenario.valve.duration_s)}."
+        return (
+            f"May find leaks {reach(result, units)}",
+            f"{seen} {closure} For the real main, count on twice the sizes.",
+        )
     sentences = [
         f"That is a hole of {units.leak_area.format(area_m2)}, along 95% of what is seen, if the valve shuts in "
         f"{SECONDS.format(scenario.valve.duration_s)}.",
         f"To allow for the real main, count on {units.flow.format(_MARGIN * flow_l_s)}.",
         f"Not seen: {stretches(result.blind_m, units)}." if result.blind_m else "",
-        f"Not seen: {unseen} of the {len(result.pipes)} pipes." if unseen else "",
     ]
     return f"May find a leak of about {units.flow.format(flow_l_s)}", " ".join(filter(None, sentences))

@@ -101,7 +101,7 @@ class ForecastView(QWidget):
             "Smallest detectable leak",
             "Simulating the test…" if waiting else self._problem or "Not worked out.",
         )
-        headline, detail = promise(result, self._plan[1], units) if result else pending
+        headline, detail = promise(result, setup, self._plan[1], units) if result else pending
         self.headline.setText(headline)
         self.detail.setText(detail)
         self.again_button.setVisible(result is None and not waiting)

@@ -6,7 +6,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from core.analysis.result import Result
-from core.networks import MOST_TESTED_PIPES, Place
+from core.networks import Place
 from core.pipeline import Setup
 from core.planning import Surge
 from leakgui.document.network_state import network_state
@@ -48,10 +48,10 @@ class NetworkView(QWidget):
         self._draw()
         if setup.valve and not self._framed:
             self._framed = True
-            self.plan.show_pipes(link.name for link in network_state(setup).tested[:MOST_TESTED_PIPES])
+            self.plan.show_pipes(map(Stretch.of, network_state(setup).heard))
 
     def start_again(self) -> None:
-        """The next plan that has a valve is framed on the pipes that it tests."""
+        """The next plan that has a valve is framed on the pipes that it hears."""
         self._framed = False
 
     def _draw(self) -> None:
@@ -83,4 +83,5 @@ def surge_colouring(surge: Surge, units: Units) -> Colouring:
     pipes: dict[int, list[Stretch]] = defaultdict(list)
     for each in surge.pipes:
         pipes[min(2, int(3 * each.rise_m / (surge.rise_m or 1))) if each.safe else 3].append(Stretch(each.pipe or ""))
-    return Colouring(units.head.title("Surge"), tuple(Band(*entry, tuple(pipes[n])) for n, entry in enumerate(key)))
+    bands = tuple(Band(*entry, tuple(pipes[n])) for n, entry in enumerate(key))
+    return Colouring(units.head.title("Surge"), bands, "out of reach")

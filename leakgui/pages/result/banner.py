@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QFrame
 from core.analysis.result import Result
 from core.pipeline import Setup
 from leakgui.text.notices import setup_warnings
+from leakgui.text.shut_valves import shut_valves
 from leakgui.text.summary import Row
 from leakgui.text.units import Units
 from leakgui.text.verdict import LISTEN_FIRST, explanation, headline
@@ -48,7 +49,7 @@ class VerdictBanner(QFrame):
         if shown == self._shown:  # finding the nearest hydrant takes a while in a town's model
             return
         self._shown = shown
-        self._sign.setText(_SIGNS[tone])
+        self._sign.setText(_SIGNS["leak" if shut_valves(result) else tone])
         self.doubts.say("\n".join([*remarks, *setup_warnings(result, units)]))
         self.headline.setText(headline(result, units, open_leaks=standing.leak_open))
         self.explanation.setText(

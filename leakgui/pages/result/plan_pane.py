@@ -4,9 +4,10 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from core.analysis.result import Result
-from core.networks import Place
+from core.networks import Network, Place
 from core.pipeline import Setup
-from leakgui.plots.plan.result import Quantity, ResultPlan, pipes_of_interest
+from leakgui.plots.plan.result import Quantity, ResultPlan
+from leakgui.text.pipe_table import pipes_by_use, pipes_of_interest
 from leakgui.text.units import Units
 from leakgui.widgets.labels import PlainLabel
 from leakgui.widgets.layouts import column, narrow_combo, row
@@ -38,17 +39,19 @@ class PlanPane(QWidget):
         """Turn to the pipe with the leak, or else stay on the same one."""
         self._result, self._setup = result, setup
         wanted = [*pipes_of_interest(result), self.pipe, result.echo and result.echo.pipe]
-        self._tested = list(dict.fromkeys(each.pipe for each in result.pipes))
+        self._tested = list(
+            dict.fromkeys([*pipes_of_interest(result), *(each.pipe for each in pipes_by_use(result) or result.pipes)])
+        )
         self.pipes.clear()
         if network := setup.network:
-            self.pipes.addItems(self._tested or [link.name for link in network.links[:1]])
+            self.pipes.addItems(self._tested or [_pipe_at(setup.valve or Place(), network)])
             self.pipes.setCurrentIndex(next((self._tested.index(each) for each in wanted if each in self._tested), 0))
 
-    def draw(self, units: Units, quantity: Quantity) -> None:
+    def draw(self, units: Units, quantity: Quantity | None) -> None:
         self.view.show_result(self._setup, self._result, units, quantity, self.pipe)
 
     def _pick(self, place: Place) -> None:
-        """A pipe that took no part is shown too, as not seen: a click that did nothing would puzzle."""
+        """A pipe that was not seen is shown too: a click that did nothing would puzzle."""
         assert self._setup.network
         pipes = [place.pipe] if place.pipe else [link.name for link in self._setup.network.links_at(place.node or "")]
         if pipes:
@@ -57,3 +60,7 @@ class PlanPane(QWidget):
             self.pipes.addItems(list(dict.fromkeys([*self._tested, pipe])))
             self.pipes.setCurrentText(pipe)
             self.pipe_chosen.emit()
+
+
+def _pipe_at(place: Place, network: Network) -> str:
+    return place.pipe or (network.links_at(place.node or "") or network.links)[0].name

@@ -18,8 +18,9 @@ from leakgui.plots.plan.result import Quantity
 from leakgui.plots.wall import WallPlot
 from leakgui.report import tables
 from leakgui.text.condition import WALL_MEANING, condition_lines
-from leakgui.text.coverage import pipe_rows
+from leakgui.text.coverage import what_was_seen
 from leakgui.text.details import details
+from leakgui.text.pipe_table import pipe_rows
 from leakgui.text.units import Units
 from leakgui.text.verdict import flat_curve
 from leakgui.widgets.labels import MessageLabel, PlainLabel
@@ -30,6 +31,7 @@ ADVICE, OVERVIEW, PRESSURE, DETECTABLE, WALL, PIPES, STATISTICS = range(7)
 
 _CHART_HEIGHT, _SHORT_CHART_HEIGHT = 255, 215
 _ANY_HEIGHT = 2**24 - 1  # Qt's QWIDGETSIZE_MAX
+_MEANING = "A leak of this size would probably be found."
 _NO_CURVE = "There is no likelihood curve, as this recording could not be searched for leaks. Step 1 shows its trace."
 
 
@@ -50,7 +52,7 @@ class ResultTabs(QTabWidget):
         self.no_curve.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.flat_curve = MessageLabel("hint")
         self.as_area = QCheckBox("As the hole's effective area")
-        self.condition = PlainLabel()
+        self.condition, self.seen = PlainLabel(), PlainLabel(role="hint")
         self.pipes, self.statistics = TextTable("Pipes"), TextTable("Statistics")
         self.export_menu = QMenu(self)
         export = named(QPushButton("Export"), "export")
@@ -71,10 +73,11 @@ class ResultTabs(QTabWidget):
         self.likelihood.strip.draggable = setup.network is None
         self.no_curve.say(_NO_CURVE if result.verdict == "inconclusive" and not curves else "")
         self.condition.setText("\n".join(condition_lines(result, setup, units)))
+        self.seen.setText(what_was_seen(result, setup, units) if setup.network else _MEANING)
         self.pipes.show_rows(*pipe_rows(result, setup, units))
         self.statistics.show_rows((), details(result, units))
         self.setTabEnabled(DETECTABLE, curves and result.verdict != "inconclusive")
-        self.setTabVisible(WALL, bool(result.walls or result.features))
+        self.setTabVisible(WALL, bool(self.condition.text()))
         self.setTabVisible(PIPES, self.pipes.rowCount() > 0)
         self._draw()
 
@@ -115,9 +118,10 @@ class ResultTabs(QTabWidget):
         self._pressure_tools = row(None)
         self._pressure = column(self._pressure_tools)
         self.addTab(boxed(self._pressure, margin=4), "Pressure")
-        meaning = PlainLabel("A leak of this size would probably be found.", "hint", wrap=False)
+        meaning = row(self.seen, self.as_area)
+        meaning.setStretch(0, 1)
         notes = {
-            "Detectable leak": (self.detectable, row(meaning, None, self.as_area)),
+            "Detectable leak": (self.detectable, meaning),
             "Wall": (self.wall, column(self.condition, PlainLabel(WALL_MEANING, "hint"))),
         }
         for name, (chart, note) in notes.items():
@@ -154,8 +158,8 @@ class ResultTabs(QTabWidget):
         if self._setup.network and tab in self._beside_plan:
             if self._beside_plan[tab].indexOf(self.plan) < 0:
                 self._beside_plan[tab].insertWidget(0, self.plan, 5)
-            quantities: dict[int, Quantity] = {
-                OVERVIEW: "likelihood",
+            quantities: dict[int, Quantity | None] = {
+                OVERVIEW: None,
                 DETECTABLE: "area" if as_area else "flow",
                 WALL: "wall",
             }

@@ -14,7 +14,7 @@ from leakgui.theme import Theme
 
 Entry = tuple[Band | MarkerKind | None, str]  # None is the colouring's title
 
-_PLAIN = Band("", "unseen", ())
+_PLAIN = Band("", "good", ())
 _LINE_HEIGHT = 22
 _SAMPLE = 24
 _LONGEST_BAR = 110
@@ -28,9 +28,7 @@ class Legend:
         self._entries: list[Entry] = []
         self._lit = Band(overlay.lit_label, "good", overlay.lit)
         if colouring := overlay.colouring:
-            bands = [band for band in colouring.bands if band.tone != "unseen"]
-            bands += [band for band in colouring.bands if band.tone == "unseen" and band.stretches]
-            self._entries += [(None, colouring.title), *((band, band.label) for band in bands)]
+            self._entries += [(None, colouring.title), *((band, band.label) for band in colouring.bands)]
         self._entries += [(_PLAIN, (overlay.colouring or Colouring).plain_label)] * plain_pipes
         if overlay.lit and overlay.lit_label:
             self._entries.append((self._lit, overlay.lit_label))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from core.analysis.result import Leak, Result
-from core.networks import Place
+from core.networks import Link, Place
 from core.pipeline.setup import Setup
 from leakgui.text.loggers import sensor_name
 from leakgui.text.verdict import numbered_leaks
@@ -16,17 +16,21 @@ MarkerKind = Literal[
     "old_leak",
     "alternative",
     "found",
+    "found_shut",
     "valve",
     "logger",
     "feature",
     "landmark",
     "selected",
+    "pump",
+    "regulator",
+    "vessel",
     "reservoir",
     "open",
     "shut",
 ]
-# Named for what they say, since each theme has colours of its own.
-Tone = Literal["unseen", "good", "fair", "poor", "bad", "other"]
+# Warm tones rise towards a leak or a danger. Blue ones say how well a pipe was seen, from "sharp" down to "dim".
+Tone = Literal["good", "fair", "poor", "bad", "other", "raised", "sharp", "clear", "hazy", "dim"]
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,11 @@ class Stretch:
     pipe: str
     start_m: float = 0.0
     end_m: float = math.inf
+
+    @classmethod
+    def of(cls, link: Link) -> "Stretch":
+        """Where a pipe that may have been cut short lies on the pipe as drawn."""
+        return cls(link.name, link.offset_m, link.offset_m + link.section.length_m)
 
 
 @dataclass(frozen=True)
@@ -60,7 +69,7 @@ class Colouring:
 
     title: str
     bands: tuple[Band, ...]
-    plain_label: str = "not in the test"
+    plain_label: str = "not seen"
 
 
 @dataclass(frozen=True)
@@ -88,7 +97,10 @@ def result_markers(result: Result) -> tuple[Marker, ...]:
     for leak in result.baseline_leaks:
         markers += leak_markers(leak, "old_leak", "Old leak")
     for found in result.features:
-        markers.append(Marker("feature", Place(None, found.pipe, found.position_m), found.kind.capitalize()))
+        place, shut = Place(None, found.pipe, found.position_m), found.kind == "shut"
+        markers.append(
+            Marker("found_shut", place, "Shut valve") if shut else Marker("feature", place, found.kind.capitalize())
+        )
     if echo := result.echo:
         markers.append(Marker("feature", Place(None, echo.pipe, echo.position_m), "Echo"))
     return tuple(markers)

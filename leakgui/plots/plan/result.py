@@ -3,15 +3,15 @@
 from dataclasses import replace
 from typing import Literal
 
-import numpy as np
-
-from core.analysis.result import Result, Scan
+from core.analysis.result import Result
+from core.analysis.seen import best_seen
 from core.campaigns.places import candidates
 from core.networks import Place
 from core.pipeline import Setup, nearest_reference
 from leakgui.plots.plan.colourings import detectable_colouring, likelihood_colouring, wall_colouring
 from leakgui.plots.plan.overlay import Colouring, Overlay, Stretch, result_markers, setup_markers
 from leakgui.plots.plan.view import PlanView
+from leakgui.text.pipe_table import pipes_of_interest
 from leakgui.text.units import Units
 
 Quantity = Literal["likelihood", "flow", "area", "wall"]  # flow and area are those of the smallest detectable leak
@@ -19,27 +19,37 @@ _MOST_NAMED = 6
 
 
 class ResultPlan(PlanView):
-    """A new result is framed on the pipes that took part in it."""
+    """A new result is framed on what it saw, and on all that it found."""
 
     _result: Result | None = None
 
     def show_result(
-        self, setup: Setup, result: Result, units: Units, quantity: Quantity = "likelihood", chosen: str | None = None
+        self, setup: Setup, result: Result, units: Units, quantity: Quantity | None = None, chosen: str | None = None
     ) -> None:
+        """With no `quantity`, a leak is shown by its likelihood, and no leak by the sizes that were seen."""
         assert setup.network
+        quantity = quantity or ("likelihood" if result.leaks else "flow")
         markers = setup_markers(_naming_few(setup, result)) + result_markers(result)
         lit = () if chosen is None else (Stretch(chosen),)
         self.show_network(setup.network, units, Overlay(markers, lit, _colouring(result, units, quantity)))
         if result is not self._result:
             self._result = result
-            self.show_pipes(Stretch(each.pipe, each.start_m, each.end_m) for each in result.pipes)
+            self.show_seen(setup, result)
+
+    def show_seen(self, setup: Setup, result: Result) -> None:
+        self.show_pipes(_framed(setup, result))
 
 
-def pipes_of_interest(result: Result) -> list[str]:
-    """The pipes with a leak, or that may have one, the largest leak's first."""
-    leaks = [*sorted(result.leaks, key=lambda leak: -leak.flow_l_s), *result.baseline_leaks]
-    pipes = [leak.pipe for leak in leaks] + [other.pipe for leak in leaks for other in leak.alternatives]
-    return [pipe for pipe in dict.fromkeys(pipes) if pipe is not None]
+def _framed(setup: Setup, result: Result) -> list[Stretch]:
+    """Where nothing was seen, what was heard; or else the pipes at the valve."""
+    assert setup.network
+    parts = [Stretch(each.pipe, each.start_m, each.end_m) for each in best_seen(result.pipes) or result.pipes]
+    parts += map(Stretch, pipes_of_interest(result))
+    if parts or setup.valve is None:
+        return parts
+    links = setup.network.links_at(setup.valve.node or "") or [setup.network.link(setup.valve.pipe or "")]
+    ends = {end for link in links for end in (link.start, link.end)}
+    return [Stretch(near.name) for end in ends for near in setup.network.links_at(end)]
 
 
 def _naming_few(setup: Setup, result: Result) -> Setup:
@@ -58,17 +68,5 @@ def _colouring(result: Result, units: Units, quantity: Quantity) -> Colouring | 
     if not result.scans or result.verdict == "inconclusive":  # "no sign" would read as an all-clear
         return None
     if quantity == "likelihood":
-        return likelihood_colouring(_as_likely(result), result.pipes)
+        return likelihood_colouring(result.scans, result.pipes)
     return detectable_colouring(result.scans, units, result.pipes, as_area=quantity == "area")
-
-
-def _as_likely(result: Result) -> list[Scan]:
-    """A scan counts a leak at its first place only, and "no sign" under its other place would read as an all-clear."""
-    scans = {number: scan for number, scan in enumerate(result.scans) if len(scan.score)}
-    peak = max((float(np.nan_to_num(scan.score).max()) for scan in scans.values()), default=0.0)
-    for other in (other for leak in result.leaks for other in leak.alternatives):
-        for number, scan in scans.items():
-            if scan.pipe == other.pipe:
-                gaps_m = np.abs(scan.position_m - other.position_m)
-                scans[number] = replace(scan, score=np.where(gaps_m == gaps_m.min(), peak, scan.score))
-    return list(scans.values())

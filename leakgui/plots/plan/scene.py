@@ -1,6 +1,5 @@
 """Paints a network and what lies on it, for the window and the report alike."""
 
-import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -10,7 +9,7 @@ import numpy as np
 import pyqtgraph as pg
 from numpy.typing import NDArray
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen
+from PySide6.QtGui import QColor, QPainter, QPen
 
 from core.arrays import Real
 from core.networks import Place, is_made_up
@@ -28,7 +27,8 @@ _MOST_SMOOTH_STROKES = 8000
 _MOST_NODES = 400
 _MOST_NAMES = 60
 _MOST_SIGNS = 150
-_PICKED_SIGNS = ("valve", "logger", "landmark")
+_PICKED_SIGNS = ("valve", "logger", "landmark", "pump", "regulator", "vessel")
+_NAMED_IF_CLEAR = ("landmark", "pump", "regulator", "vessel")
 _POINTS_A_STROKE = 21
 _DOT = QRectF(-4, -4, 8, 8)
 
@@ -67,9 +67,12 @@ class Scene:
         placed = [(marker, point) for marker in markers if (point := shape.point(marker.place)) is not None]
         self._markers = [marker for marker, _ in placed]
         self._marker_points = np.array([point for _, point in placed]).reshape(-1, 2)
-        coloured = {stretch.pipe for band in bands for stretch in band.stretches}
-        plain = bool(bands) and len(coloured) < len(shape.network.links)
-        self.legend = Legend(overlay, {marker.kind for marker in self._markers}, plain_pipes=plain)
+        across = [(each.inlet, each.node) for each in shape.network.devices if each.inlet]
+        numbers = [
+            [shape.node_numbers[name] for name in ends] for ends in across if all(map(shape.network.has_node, ends))
+        ]
+        self._across = shape.nodes[np.array(numbers, dtype=np.intp).reshape(-1, 2)]
+        self.legend = Legend(overlay, {marker.kind for marker in self._markers}, plain_pipes=bool(bands))
 
     def framing(self, box: QRectF, stretches: Iterable[Stretch] = ()) -> Camera:
         """The camera that shows the stretches, or else the whole network."""
@@ -90,9 +93,8 @@ class Scene:
         pen = symbols.plain_pen(theme, faint=bool(self._bands))
         _draw(painter, camera, self.shape.strokes[shown], QPen(pen.color(), 0) if crowded else pen)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        _draw(painter, camera, self._across, pen)
         for tone, strokes in self._bands:
-            if tone == "unseen":
-                _draw(painter, camera, strokes, QPen(QColor(theme.surface), 3))
             _draw(painter, camera, strokes, symbols.tone_pen(tone, theme))
         names = Names(painter, camera.box, theme)
         if self.shape.metres:
@@ -105,7 +107,7 @@ class Scene:
         painter.restore()
 
     def sign_at(self, camera: Camera, pixel: QPointF) -> Place | None:
-        """The place of the valve, logger or landmark whose sign is under a pixel. A sign stands beside its place."""
+        """The place of what the user has put on the plan, if its sign is under a pixel. A sign stands beside it."""
         for marker, foot in self._signs(camera):
             if marker.kind in _PICKED_SIGNS and symbols.outline(marker.kind).contains(pixel - foot):
                 return marker.place
@@ -123,6 +125,8 @@ class Scene:
                 yield Marker(
                     node.kind, Place(node.name), "" if is_made_up(self.shape.network, node.name) else node.name
                 )
+        for device in self.shape.network.devices:
+            yield Marker(device.kind, Place(device.node), device.name)
         for link in self.shape.network.links:
             if link.shut:
                 yield Marker("shut", Place(None, link.name, link.offset_m + link.section.length_m / 2))
@@ -133,7 +137,7 @@ class Scene:
 
     def _draw_nodes(self, painter: QPainter, camera: Camera, theme: Theme) -> list[int]:
         shown = _inside(self.shape.nodes, camera)
-        if len(shown) <= _MOST_NODES:
+        if len(shown) <= (_MOST_NAMES if self._bands else _MOST_NODES):  # more would hide the colours
             painter.setPen(QPen(QColor(theme.muted), 1.2))
             painter.setBrush(QColor(theme.surface))
             for x, y in camera.pixels(self.shape.nodes[shown]):
@@ -150,9 +154,8 @@ class Scene:
             outline = np.array([box.topLeft().toTuple(), box.bottomRight().toTuple(), pixel.toTuple()])
             others = dots[np.hypot(*(dots - outline[-1]).T) > 1]
             clear = partial(is_nearest, outline, others) if marker.label == marker.place.node else _anywhere
-            names.write(
-                marker.label, box, symbols.label_colour(marker.kind, theme), clear, needed=marker.kind != "landmark"
-            )
+            needed = marker.kind not in _NAMED_IF_CLEAR
+            names.write(marker.label, box, symbols.label_colour(marker.kind, theme), clear, needed=needed)
 
     def _name_nodes(self, camera: Camera, nodes: list[int], names: Names, theme: Theme) -> None:
         network, dots = self.shape.network, camera.pixels(self.shape.nodes[nodes])
@@ -184,7 +187,7 @@ def _inside(points: Real, camera: Camera) -> list[int]:
 
 
 def _draw(painter: QPainter, camera: Camera, strokes: Real, pen: QPen) -> None:
-    """Strokes are cut at the edge of the view: Qt would dash the whole of a line, however far outside it ends."""
+    """Strokes are cut at the edge of the view, as Qt is slow with a line that ends far outside it."""
     ends = _cut(camera.pixels(strokes), camera.box.adjusted(-10, -10, 10, 10))
     if not len(ends):
         return
@@ -192,18 +195,10 @@ def _draw(painter: QPainter, camera: Camera, strokes: Real, pen: QPen) -> None:
         pen = QPen(pen.color(), min(pen.widthF(), 3), c=Qt.PenCapStyle.FlatCap)
     painter.setPen(pen)
     painter.setBrush(Qt.BrushStyle.NoBrush)
-    if pen.style() == Qt.PenStyle.SolidLine:
-        lines = pg.Qt.internals.PrimitiveArray(pg.Qt.QtCore.QLineF, 4)
-        lines.resize(len(ends))
-        lines.ndarray()[:] = ends.reshape(-1, 4)
-        painter.drawLines(*lines.drawargs())
-    else:  # dashes must run on around the corners
-        path = QPainterPath()
-        for start, end in ends:
-            if math.dist(start, path.currentPosition().toTuple()) > 0.01:  # type: ignore[arg-type]
-                path.moveTo(*start)
-            path.lineTo(*end)
-        painter.drawPath(path)
+    lines = pg.Qt.internals.PrimitiveArray(pg.Qt.QtCore.QLineF, 4)
+    lines.resize(len(ends))
+    lines.ndarray()[:] = ends.reshape(-1, 4)
+    painter.drawLines(*lines.drawargs())
 
 
 def _cut(ends: Real, box: QRectF) -> Real:

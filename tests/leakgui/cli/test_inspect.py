@@ -50,3 +50,15 @@ def test_a_network_file_gives_its_counts_and_length(capsys):
     assert (network["nodes"], network["pipes"], network["length_m"]) == (5, 5, 1330)
     assert main(["inspect", model]) == 0
     assert "5 nodes and 5 pipes, 1,330 m" in capsys.readouterr().out
+
+
+def test_a_models_pump_is_listed(tmp_path, capsys):
+    (model := tmp_path / "pumped.inp").write_text(
+        "[JUNCTIONS]\nA 0 0\nB 0 10\n[RESERVOIRS]\nWell 5\n[PIPES]\nMain A B 500 150 120\n"
+        "[PUMPS]\nP1 Well A HEAD C\n[CURVES]\nC 10 30\n[OPTIONS]\nUnits LPS\n[END]\n"
+    )
+    assert main(["inspect", str(model), "--json"]) == 0
+    (pump,) = json.loads(capsys.readouterr().out)["network"]["devices"]
+    assert (pump["kind"], pump["inlet"], pump["node"]) == ("pump", "Well", "A")
+    assert main(["inspect", str(model)]) == 0
+    assert "Pump P1: from Well to node A, 10 L/s, adds 30.0 m" in capsys.readouterr().out

@@ -8,7 +8,7 @@ from PySide6.QtCore import QPoint, QPointF, QRectF, Qt
 from PySide6.QtGui import QImage, QPainter
 from PySide6.QtTest import QTest
 
-from core.networks import Link, Network, Node, Place, Section
+from core.networks import Device, Link, Network, Node, Place, Section
 from core.pipeline import Landmark
 from leakgui.plots import plan
 from leakgui.plots.plan import Marker, Overlay, PlanView, Stretch
@@ -18,6 +18,7 @@ from leakgui.plots.plan.symbols import tone_pen
 from leakgui.text.units import METRIC
 from leakgui.theme import LIGHT
 from tests.leakgui.plots.made_up_results import CHURCH_LEAK, NETWORK, TWIN_LEAK, ZONE, zone_result
+from tests.leakgui.plots.made_up_town import SHUT, TOWN, TOWN_LEAK, town_result
 from tests.leakgui.plots.pixels import where
 
 
@@ -90,10 +91,52 @@ def test_what_a_test_did_not_see_has_no_colour():
         plan.likelihood_colouring(result.scans, result.pipes),
         plan.detectable_colouring(result.scans, METRIC, result.pipes),
     ):
-        unseen = {
-            each.pipe: each.start_m for band in colouring.bands if band.tone == "unseen" for each in band.stretches
-        }
-        assert unseen == {"Church Road": pytest.approx(360, abs=4), "Farm Track": 0}
+        stretches = [each for band in colouring.bands for each in band.stretches]
+        reach_m = {each.pipe: each.end_m for each in sorted(stretches, key=lambda each: each.end_m)}
+        assert reach_m == {"Mill Lane": 400, "High Street": 300, "Church Road": pytest.approx(360, abs=4)}
+        assert colouring.plain_label == "not seen"
+
+
+def test_a_towns_plan_opens_on_what_was_seen_coloured_by_size(qtbot):
+    qtbot.addWidget(view := ResultPlan(LIGHT))
+    view.resize(800, 450)
+    view.show_result(TOWN, town_result(), METRIC)
+    assert all(view.rect().contains(view.point_of(Place(node)).toPoint()) for node in ("15-22", "15-8"))
+    assert not view.rect().contains(view.point_of(Place("15-28")).toPoint())
+    bands = plan.detectable_colouring(town_result().scans, METRIC, town_result().pipes).bands
+    assert [band.label for band in bands] == ["1 L/s", "2 L/s", "5 L/s", "larger"]
+    assert Stretch("E15-15", 0, 100) in bands[0].stretches
+    assert Stretch("E15-22", 0, 60) in bands[3].stretches  # its one point holds as far as it was heard
+    assert "E15-22" in {place.pipe for place in painted_places(view, tone_pen("dim", LIGHT).color())}
+
+
+def test_the_peak_stands_out_where_a_leak_lifts_many_pipes_over_the_threshold():
+    result = town_result(TOWN_LEAK)
+    pipes = {
+        band.label: {each.pipe for each in band.stretches}
+        for band in plan.likelihood_colouring(result.scans, result.pipes).bands
+    }
+    assert len(pipes["over it"]) > 100
+    assert pipes["peak"] == {TOWN_LEAK.pipe}
+
+
+def test_a_shut_valve_is_marked_where_it_was_found(qtbot):
+    qtbot.addWidget(view := ResultPlan(LIGHT))
+    view.resize(800, 450)
+    view.show_result(TOWN, town_result(features=(SHUT,)), METRIC)
+    rows, columns = where(view.grab().toImage(), LIGHT.inconclusive)
+    at = view.point_of(Place(None, SHUT.pipe, SHUT.position_m))
+    assert np.count_nonzero(np.hypot(columns - at.x(), rows - at.y()) < 11) > 150
+
+
+@pytest.mark.parametrize("kind", ["pump", "regulator", "vessel"])
+def test_a_device_is_drawn_beside_its_node_and_can_be_clicked(view, kind):
+    beside, before = view.point_of(Place("Farm")) + QPointF(-15, 0), view.grab().toImage()
+    assert view.place_at(beside) is None
+    view.show_network(replace(NETWORK, devices=(Device("D1", kind, "Farm"),)), METRIC)
+    box = QRectF(beside - QPointF(9, 9), beside + QPointF(9, 9)).toRect()
+    assert view.place_at(beside) == Place("Farm")
+    assert view.grab().toImage().copy(box) != before.copy(box)
 
 
 def test_the_lit_part_is_the_stretch_asked_for(view):

@@ -84,7 +84,7 @@ def test_the_first_page_is_all_that_the_crew_needs(report, tmp_path):
     assert [words for words in crew if words not in first] == []
     pictures = PdfReader(tmp_path / "report.pdf").pages[0]["/Resources"]["/XObject"].values()
     assert [(each.get_object()["/Width"], each.get_object()["/Height"]) for each in pictures] == [(300, 100)]
-    engineer = ["Along Church Road", "Along Mill Lane", "P2 was 12.345 s behind", "Smallest detectable leak"]
+    engineer = ["Along Church Road", "Along Mill Lane", "P2 was 12.345 s behind", "Seen down to"]
     engineer += ["The wall of Mill Lane", "95% range", "impedance 12% lower", "a throttle", "no wall thickness"]
     assert [words for words in engineer if words not in " ".join(rest)] == []
 

@@ -15,6 +15,7 @@ from leakgui.report.pdf import write_report
 from leakgui.text.units import METRIC, US
 from tests.core.campaigns import made_up
 from tests.core.campaigns.made_up import SETUP, result, with_analysed_test
+from tests.leakgui.plots.made_up_town import SHUT, TOWN, TOWN_LEAK, town_result
 
 
 def pages_of(path):
@@ -42,6 +43,14 @@ def of_results(*results):
     for day, found in enumerate(results):
         campaign = with_analysed_test(campaign, pipe, day, found)
     return campaign
+
+
+def test_a_towns_report_is_short_and_has_what_was_seen_the_shut_valve_and_the_devices(report):
+    pages = report(with_analysed_test(Campaign(), Pipe(TOWN), 0, town_result(TOWN_LEAK, features=(SHUT,))))
+    assert len(pages) <= 5
+    assert all(words in pages[0] for words in ("Leak on pipe E16-15", "Shut valve on pipe N14-16"))
+    rest = ["Seen down to", "the other 166 km", "1634 other pipes", "Pump Booster from Works to node 0-0, 12 L/s"]
+    assert [words for words in rest if words not in " ".join(pages[1:])] == []
 
 
 def test_the_crew_comes_first_and_the_method_last(report):

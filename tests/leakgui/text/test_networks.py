@@ -7,9 +7,9 @@ from core.messages import Notice
 from core.networks import Network, Place
 from core.pipeline import Landmark, Sensor
 from leakgui.text.condition import also_found, condition_lines
-from leakgui.text.coverage import pipe_rows
 from leakgui.text.details import details
 from leakgui.text.loggers import clocks
+from leakgui.text.pipe_table import pipe_rows
 from leakgui.text.places import directions, pipe_names
 from leakgui.text.plain import result_text
 from leakgui.text.units import METRIC, US
@@ -27,13 +27,16 @@ from tests.leakgui.plots.made_up_results import (
 )
 
 
-def test_no_leak_names_the_pipes_that_it_covers_and_those_that_it_does_not():
-    covered, size, unseen, *_ = explanation(zone_result(), ZONE, METRIC)
-    assert headline(zone_result(), METRIC) == "No leak found in the 3 pipes tested"
-    assert covered.startswith("This covers Mill Lane, High Street and Church Road: 1060 m in all.")  # 400 + 300 + 360
-    assert "the network's 1 other pipe" in covered
-    assert "0.80 L/s (27 mm²) or more" in size
-    assert unseen == "The test could not see Farm Track, nor 360 to 400 m of Church Road."
+def test_no_leak_says_on_how_many_metres_and_to_what_size():
+    seen, *_ = explanation(zone_result(), ZONE, METRIC)
+    assert headline(zone_result(), METRIC) == "No leak found on 1060 m of main, down to 1 L/s"  # 400 + 300 + 360
+    assert seen == (
+        "A leak of 0.5 L/s would probably have been found on 660 m of main and 1 L/s on 1060 m. "
+        "Not seen, and so not cleared: the other 340 m."
+    )
+    *_, church_road, _, unseen = pipe_rows(zone_result(), ZONE, METRIC)[1]
+    assert (church_road[1], church_road[-1]) == ("360 of 400 m", "360 to 400 m from Cross")
+    assert (unseen[0], unseen[-1]) == ("Farm Track and Bypass", "all 300 m")
 
 
 @pytest.mark.parametrize(
@@ -106,7 +109,7 @@ def test_clocks_name_the_logger_that_they_count_from():
 
 def test_an_inconclusive_test_vouches_for_no_pipe_and_no_size():
     found = zone_result(verdict="inconclusive")
-    assert len(pipe_rows(zone_result(), ZONE, METRIC)[1]) == len(NETWORK.links) - 1
+    assert len(pipe_rows(zone_result(), ZONE, METRIC)[1]) == 4
     assert pipe_rows(found, ZONE, METRIC)[1] == []
     assert not [name for name, _ in details(found, METRIC) if "Detectable" in name]
 

@@ -50,7 +50,7 @@ def test_from_an_epanet_file_and_three_loggers_to_a_report_and_a_map(user, tmp_p
     for name in ("School", "Church", "Green"):
         assert user.page.message.text() == f"Click where {name} stood."
         click(user, Place(name))
-    assert user.page.message.text().startswith("Ready. The test takes in 7 pipes")
+    assert user.page.message.text().startswith("Ready. Within hearing: 7 pipes")
     user.press("Analyse")
     assert "Church-Lane" in user.page.banner.headline.text()
 
@@ -91,7 +91,7 @@ def test_a_map_is_joined_filled_in_and_given_a_source(user, tmp_path):
     assert "press Fill in" in user.page.message.text()
     user.page.tabs.setCurrentIndex(2)
     user.press("Fill in…", lambda dialog: (choose(dialog.fields[""].material, "steel"), fill(dialog, "Fill in")))
-    assert user.page.message.text().startswith("Ready. The test takes in 3 pipes, 79")
+    assert user.page.message.text().startswith("Ready. Within hearing: 3 pipes, 79")
     assert directions("High.2", 250, user.document.setup, METRIC) == (
         "on High.2, 50.1 m along it from the east end (a dead end) and 250 m from the west end (the junction with "
         "High.1 and pipe Low): that is 30.0 m from Hydrant 4, towards the west end"
@@ -130,10 +130,10 @@ def test_shutting_a_pipe_takes_it_out_of_this_test_only(village):
     first, document = village.document.test, village.document
     document.edit("", document.campaign.with_test(replace(first, id="second")), "second")
     click(village, Place(None, "Church-Lane", 150), tool="Shut")
-    assert "Church-Lane" not in [link.name for link in network_state(document.setup).tested]
+    assert "Church-Lane" not in [link.name for link in network_state(document.setup).heard]
     assert not document.campaign.setup_of(first.id).network.link("Church-Lane").shut
     click(village, Place(None, "Church-Lane", 150))
-    assert len(network_state(document.setup).tested) == 7
+    assert len(network_state(document.setup).heard) == 7
 
 
 def test_a_branch_leaves_every_tests_loggers_where_they_stood_and_is_undone(village):
@@ -160,7 +160,7 @@ def test_a_line_becomes_a_network_with_an_offtake_and_pasted_pipes(user, site, t
     assert user.document.setup.network.node("J1").demand_l_s == pytest.approx(0.5)
     QApplication.clipboard().setText("Name\tFrom\tTo\tLength (ft)\tBore (in)\tMaterial\nSpur\tJ1\tFarm\t500\t4\tPVC\n")
     user.page.pipes.paste(at_end=True)
-    assert user.page.message.text().startswith("Ready. The test takes in 3 pipes, 752 m")
+    assert user.page.message.text().startswith("Ready. Within hearing: 3 pipes, 752 m")
     save_setup(user.document.setup, tmp_path / "drawn.toml")
     assert load_setup(tmp_path / "drawn.toml").network.link("Spur").end == "Farm"
 

@@ -120,10 +120,8 @@ def test_the_rating_is_also_given_in_the_unit_in_which_it_is_typed(qtbot, panel)
     assert panel.surge.text().endswith("Pipe rated 142 psi")
 
 
-def test_a_plan_starts_by_meeting_the_needs_of_a_fenced_stretch(panel):
-    nodes = tuple(Node(str(n), "junction" if n else "reservoir") for n in range(31))
-    links = tuple(Link(f"P{n}", str(n), str(n + 1), Section(100, 0.2, 1200)) for n in range(30))
-    sensors = tuple(Sensor(name, node=name) for name in ("14", "15", "16"))
-    panel.show_main(Setup((), sensors, network=Network(nodes, links), valve=Place("15")), Settings(), METRIC)
+def test_a_plan_starts_by_meeting_the_needs_of_a_short_main(panel):
+    network = Network((Node("A", "reservoir"), Node("B")), (Link("Main", "A", "B", Section(100, 0.2, 1200)),))
+    panel.show_main(Setup((), (Sensor("P1", node="B"),), network=network, valve=Place("B")), Settings(), METRIC)
     assert "Logger at 600 Hz" in panel.needs.text()  # 100 samples in the round trip of 100 m
     assert not panel.shortfalls.isVisible()
