@@ -13,6 +13,7 @@ Verdict = Literal["leak", "no_leak", "inconclusive"]
 Interval = tuple[float, float]
 
 JSON_VERSION = 1
+MOST_LEAKS = 4
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from core.analysis.doubts import suspects_leak, suspects_setup
-from core.analysis.inversion.candidates import MOST_LEAKS
-from core.analysis.result import Alternative, Leak, Result, Scan
+from core.analysis.result import MOST_LEAKS, Alternative, Leak, Result, Scan
 from core.campaigns.campaign import Campaign
 from core.campaigns.codec import Stored
 from core.campaigns.history import Evidence
@@ -51,18 +50,26 @@ def _rules_out(campaign: Campaign, test: ValveTest, leak: Leak, evidence: Sequen
 def _detectable_m2(stored: Stored[Result], place: Leak | Alternative) -> float:
     """The smallest leak that a test would have found at a place. Infinite where it saw nothing."""
     result = stored.outline
-    seen = next((pipe for pipe in result.pipes if pipe.pipe == place.pipe), None)
-    if (place.pipe or result.pipes) and not (seen and seen.start_m <= place.position_m <= seen.end_m):
+    at_m = place.position_m
+    seen = next((pipe for pipe in result.pipes if pipe.pipe == place.pipe and pipe.start_m <= at_m <= pipe.end_m), None)
+    if (place.pipe or result.pipes) and (seen is None or seen.detectable_area_m2 is None):
         return math.inf
-    if any(low_m <= place.position_m <= high_m for low_m, high_m in (seen or result).blind_m):
+    if any(low_m <= at_m <= high_m for low_m, high_m in (seen or result).blind_m):
         return math.inf
     try:
-        scan = next((scan for scan in _scans(stored) if scan.pipe == place.pipe and len(scan.position_m)), None)
+        scans = [scan for scan in _scans(stored) if scan.pipe == place.pipe and len(scan.position_m)]
     except InputError:  # a result that cannot be read proves nothing
         return math.inf
-    if scan is None:
+    if not scans:
         return (seen or result).ruled_out_area_m2 or math.inf
-    return float(scan.detectable_area_m2[np.argmin(np.abs(scan.position_m - place.position_m))])
+    return min(_scanned_m2(scan, at_m) for scan in scans)
+
+
+def _scanned_m2(scan: Scan, at_m: float) -> float:
+    """The size at the nearest place that was tested. A scan says nothing of what lies over a step beyond its ends."""
+    gaps_m = np.abs(scan.position_m - at_m)
+    step_m = np.abs(np.diff(scan.position_m)).max() if len(gaps_m) > 1 else math.inf
+    return float(scan.detectable_area_m2[gaps_m.argmin()]) if gaps_m.min() <= step_m else math.inf
 
 
 @lru_cache(256)

@@ -2,6 +2,7 @@
 
 A field that a document lacks takes its default, so older files stay readable when a field is added. A network
 stands as the names of its shut pipes and an array of JSON text, so all the tests of one drawing share one copy.
+The curves of a result, of which a town has hundreds, are joined into one array for each of their fields.
 """
 
 import base64
@@ -10,13 +11,15 @@ import functools
 import json
 import types
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import datetime
 from typing import Any, Generic, Literal, TypeVar, Union, cast, get_args, get_origin, get_type_hints
 
 import numpy as np
 
+from core.analysis.result import Scan, WallProfile
 from core.campaigns.drawings import same_network, shut_pipes, with_shut
+from core.campaigns.hdf5 import damaged
 from core.campaigns.samples import Array, Samples
 from core.networks.model import Network
 
@@ -64,6 +67,8 @@ def encode(value: Any) -> Document:
     if value is None or isinstance(value, str | int | float):
         return value
     if isinstance(value, tuple | list):
+        if value and isinstance(value[0], Scan | WallProfile):
+            return _joined(value)
         return [encode(item) for item in value]
     if isinstance(value, Stored):
         return value.document
@@ -93,7 +98,7 @@ def _decoder(kind: Any) -> Callable[[Document, Loader], Any]:
         return lambda document, load: None if document is None else present(document, load)
     if origin is tuple and arguments[-1] is ...:
         each = _decoder(arguments[0])
-        return lambda document, load: tuple(each(item, load) for item in _expect(document, list))
+        return functools.partial(_decode_items, each)
     if origin is tuple:
         parts = [_decoder(argument) for argument in arguments]
         return lambda document, load: tuple(part(item, load) for part, item in zip(parts, document, strict=True))
@@ -102,7 +107,7 @@ def _decoder(kind: Any) -> Callable[[Document, Loader], Any]:
     if origin is Stored:
         return lambda document, _: Stored(arguments[0], document)
     if origin is np.ndarray:
-        return lambda document, load: load(_expect(document, Samples))
+        return lambda document, load: document if isinstance(document, np.ndarray) else load(_expect(document, Samples))
     if kind is datetime:
         return lambda document, _: datetime.fromisoformat(document)
     if kind is bytes:
@@ -114,6 +119,28 @@ def _decoder(kind: Any) -> Callable[[Document, Loader], Any]:
     if kind in (str, int, bool):
         return lambda document, _: _expect(document, kind)
     return _fields_decoder(kind)
+
+
+def _joined(curves: Sequence[Any]) -> Document:
+    """Each row has its own count of values in place of an array."""
+    names = [name for name, value in vars(curves[0]).items() if isinstance(value, np.ndarray)]
+    rows = [{name: len(v) if name in names else encode(v) for name, v in vars(curve).items()} for curve in curves]
+    columns = {name: Samples.of(np.concatenate([getattr(curve, name) for curve in curves])) for name in names}
+    return {"rows": rows, "columns": columns}
+
+
+def _decode_items(each: Callable[[Document, Loader], Any], document: Document, load: Loader) -> tuple[Any, ...]:
+    if not isinstance(document, dict):
+        return tuple(each(item, load) for item in _expect(document, list))
+    rows = [dict(_expect(row, dict)) for row in _expect(document["rows"], list)]
+    for name, samples in _expect(document["columns"], dict).items():
+        column, start = load(_expect(samples, Samples)), 0
+        for row in rows:
+            end = start + _expect(row[name], int)
+            row[name], start = column[start:end], end
+        if len(column) not in (0, start):  # an outline's columns are empty
+            raise damaged(samples.place)
+    return tuple(each(row, load) for row in rows)
 
 
 def _fields_decoder(kind: Any) -> Callable[[Document, Loader], Any]:

@@ -40,6 +40,8 @@ class Ruler:
                 best_m = min([best_m, *(way_m + rest_m for rest_m, goal in goals if goal == node)])
                 for link in self.network.links_at(node):
                     heapq.heappush(queue, (way_m + link.section.length_m, link.other_end(node)))
+                for beyond in self.network.across(node):
+                    heapq.heappush(queue, (way_m, beyond))
         return best_m
 
     def gap_m(self, one: Leak, other: Leak) -> float:

@@ -1,4 +1,4 @@
-"""The tables of a setup file that describe a network: its nodes and pipes, and places on them."""
+"""The tables of a setup file that describe a network: its nodes, pipes and devices, and places on them."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -7,6 +7,7 @@ from typing import Any, get_args
 from core.messages import InputError
 from core.networks import (
     LOCAL_UNITS_M,
+    Device,
     GisOptions,
     Link,
     Network,
@@ -15,6 +16,7 @@ from core.networks import (
     Place,
     Section,
     find_material,
+    listed,
     read_network,
     with_defaults,
     without_flows,
@@ -22,10 +24,11 @@ from core.networks import (
 from core.pipeline.limits import check_value
 from core.pipeline.tables import Table
 
-NETWORK_KEYS = ("node", "pipe", "network", "defaults", "crs", "gis", "origin")
+NETWORK_KEYS = ("node", "pipe", "network", "defaults", "crs", "gis", "origin", "device")
 
 _WALL_NUMBERS = ("wave_speed_m_s", "wall_m", "friction_factor")
 _NODE_NUMBERS = ("elevation_m", "x", "y", "head_m", "demand_l_s")
+_DEVICE_NUMBERS = ("flow_l_s", "head_m", "volume_m3")
 _SIZES = ("length_m", "diameter_m")
 _PIPE_KEYS = ("from", "to", *_SIZES, "material", *_WALL_NUMBERS, "shut", "vertices", "flow_l_s", "offset_m")
 _GIS_TEXTS = ("layer", "name_column", "bore_column", "bore_unit", "material_column")
@@ -33,7 +36,7 @@ _NO_SECTION = Section(0.0, 0.0)
 
 
 def read_network_tables(top: Table, folder: Path, homes: dict[str, str]) -> Network:
-    """The network of the file that `top` names, if any, with `top`'s own nodes and pipes amending it or added."""
+    """The network of the file that `top` names, if any, with `top`'s own entries amending it or added."""
     base = _base(top, folder)
     nodes = {node.name: node for node in base.nodes}
     for name, table in _entries(top, "node", ("kind", *_NODE_NUMBERS), homes).items():
@@ -47,6 +50,7 @@ def read_network_tables(top: Table, folder: Path, homes: dict[str, str]) -> Netw
             table.require("from", "to", "length_m", *(() if "diameter_m" in defaults else ("diameter_m",)))
         links[name] = _link(table, links.get(name, Link(name, "", "", _NO_SECTION)))
     network = replace(base, nodes=tuple(nodes.values()), links=tuple(links.values()))
+    network = replace(network, devices=_devices(top, base, homes))
     if base.links and _routes(network) != _routes(base):
         network = without_flows(network)
     return with_defaults(network, **_defaults(defaults))
@@ -74,7 +78,7 @@ def read_wall(table: Table) -> dict[str, Any]:
 
 
 def network_entries(network: Network) -> list[tuple[str, dict[str, Any]]]:
-    """A heading and its values for each node and pipe. None stands for a value that goes without saying."""
+    """A heading and its values for each node, pipe and device. None stands for a value that goes without saying."""
     entries: list[tuple[str, dict[str, Any]]] = []
     for node in network.nodes:
         usual = {"kind": None if node.kind == "junction" else node.kind, "demand_l_s": node.demand_l_s or None}
@@ -83,7 +87,7 @@ def network_entries(network: Network) -> list[tuple[str, dict[str, Any]]]:
         values = {"name": link.name, "from": link.start, "to": link.end, **vars(link.section)}
         values |= {"shut": link.shut or None, "flow_l_s": link.flow_l_s, "offset_m": link.offset_m or None}
         entries.append(("[[pipe]]", values | {"vertices": link.vertices or None}))
-    return entries
+    return entries + [("[[device]]", vars(device)) for device in network.devices]
 
 
 def _base(top: Table, folder: Path) -> Network:
@@ -134,6 +138,26 @@ def _link(table: Table, link: Link) -> Link:
     )
 
 
+def _devices(top: Table, base: Network, homes: dict[str, str]) -> tuple[Device, ...]:
+    devices = {device.name: device for device in base.devices}
+    for name, table in _entries(top, "device", ("kind", "node", "inlet", *_DEVICE_NUMBERS, "off"), homes).items():
+        if name not in devices:
+            if base.links and "kind" not in table:
+                known = f" Those are {listed(list(devices))}." if devices else ""
+                raise InputError(
+                    f"Device '{name}' is not among those that work in {base.origin}.{known} Correct its name, or give "
+                    "a new device's kind and node."
+                )
+            table.require("kind", "node")
+        fields: dict[str, Any] = {key: table.name(key) for key in ("node", "inlet") if key in table}
+        fields |= {"kind": table.text("kind").casefold()} if "kind" in table else {}
+        fields |= _numbers(table, _DEVICE_NUMBERS)
+        devices[name] = replace(devices[name], **fields) if name in devices else Device(name, **fields)
+        if table.flag("off"):
+            del devices[name]
+    return tuple(devices.values())
+
+
 def _defaults(table: Table) -> dict[str, Any]:
     for key, value in _numbers(table, ("diameter_m", *_WALL_NUMBERS)).items():
         check_value("defaults", key, value)
@@ -142,4 +166,5 @@ def _defaults(table: Table) -> dict[str, Any]:
 
 def _routes(network: Network) -> set[tuple[str, str, str]]:
     """The ways that water can take. If they change, a model's steady flows no longer hold."""
-    return {(link.name, link.start, link.end) for link in network.links if not link.shut}
+    pipes = {(link.name, link.start, link.end) for link in network.links if not link.shut}
+    return pipes | {(each.name, each.inlet or "", each.node) for each in network.devices if each.kind != "vessel"}

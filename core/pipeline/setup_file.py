@@ -17,7 +17,7 @@ from core.pipeline.network_tables import NETWORK_KEYS, network_entries, read_net
 from core.pipeline.setup import Calibration, Landmark, Section, Sensor, Setup
 from core.pipeline.tables import Table
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 LARGEST_FILE_BYTES = 40_000_000  # room for the largest network, written out in full
 
 _PASTED = str.maketrans("\u00a0“”„＂−", ' """"-', "\ufeff")  # what a word processor or a web page puts in
@@ -33,6 +33,7 @@ _HOMES = (
     )
     | dict.fromkeys(_SECTION_REQUIRED + _SECTION_OPTIONAL, "under a [[section]] or [[pipe]] heading")
     | {"channel": "under a [[sensor]] heading", "flow_l_s": "under the [valve] heading"}
+    | dict.fromkeys(("inlet", "volume_m3"), "under a [[device]] heading")
 )
 
 
@@ -66,6 +67,7 @@ def format_setup(setup: Setup) -> str:
     """
     network = setup.network
     version = 2 if network or any(sensor.file for sensor in setup.sensors) else 1
+    version = 3 if network and network.devices else version
     top: dict[str, Any] = {"version": version, "name": setup.name or None, "pressure_rating_m": setup.pressure_rating_m}
     top |= {"crs": network.crs, "origin": network.origin} if network else {"elevation_m": setup.elevation_m or None}
     entries = [("[[section]]", asdict(section)) for section in setup.sections]
@@ -124,7 +126,7 @@ def _setup(document: dict[str, Any], folder: Path) -> Setup:
         )
     keys = (*_TOP_VALUES, "section", "sensor", "landmark", "valve", *NETWORK_KEYS)
     top = Table(document, "The file", (), keys, _HOMES)
-    if top.optional_number("version") not in (None, 1, 2):
+    if top.optional_number("version") not in (None, 1, 2, 3):
         raise InputError(f"There is no version {version} of the setup file. Write version = {FORMAT_VERSION}.")
     network_keys = [key for key in NETWORK_KEYS if key in top]
     if network_keys and "section" in top:
@@ -132,6 +134,8 @@ def _setup(document: dict[str, Any], folder: Path) -> Setup:
             f"The file has both 'section', which makes a line, and '{network_keys[0]}', which belongs to a network. "
             "Remove one of them: a network has [[node]] and [[pipe]] in place of [[section]]."
         )
+    if "device" in top and version < 3:
+        raise InputError(f"Version {version} of the setup file has no devices. Write version = 3.")
     if network_keys and version == 1:
         raise InputError(f"'{network_keys[0]}' belongs to a network, and version 1 is a line. Write version = 2.")
     network = read_network_tables(top, folder, _HOMES) if network_keys else None

@@ -7,11 +7,11 @@ from datetime import datetime, timedelta
 import h5py
 import numpy as np
 
-from core.analysis.result import Comparison, Coverage, Diagnostics, Echo, Leak, Result, Scan
+from core.analysis.result import Comparison, Coverage, Diagnostics, Echo, Leak, Result, Scan, WallProfile
 from core.analysis.settings import Settings
 from core.campaigns import Campaign, Pipe, ValveTest
 from core.messages import Notice
-from core.networks.model import Link, Network, Node, Place
+from core.networks.model import Device, Link, Network, Node, Place
 from core.pipeline.setup import Landmark, Section, Sensor, Setup
 from core.recordings.recording import Channel, Recording
 
@@ -115,6 +115,30 @@ def ladder(rungs=3):
     links = tuple(Link(f"{start}-{end}", start, end, Section(length_m, 0.15, 1150.0)) for start, end, length_m in ends)
     network = Network(tuple(nodes), links, "EPSG:27700")
     return Setup((), (Sensor("P1", node="S2"),), "Ladder zone", network=network, valve=Place("S2"))
+
+
+def pumped():
+    """The ladder, with a pump from a well in place of its reservoir, a vessel, and a zone behind a regulator."""
+    setup = ladder()
+    old = setup.network
+    nodes = (replace(old.nodes[0], kind="junction", head_m=None), *old.nodes[1:], Node("Low"), Node("End"))
+    links = (*old.links, Link("Low-End", "Low", "End", Section(200.0, 0.1, 1150.0)))
+    devices = (
+        Device("Well", "pump", "N0", None, 12.0, 40.0),
+        Device("Vessel", "vessel", "N0", volume_m3=0.5),
+        Device("PRV", "regulator", "Low", "N2", 1.5, 20.0),
+    )
+    return replace(setup, network=replace(old, nodes=nodes, links=links, devices=devices))
+
+
+def town_result(pipes, **fields):
+    """Each pipe has curves of its own length and values."""
+    random, scans, walls = np.random.default_rng(0), [], []
+    for number, pipe in enumerate(pipes):
+        position_m = np.linspace(0, 200, 21 + number % 7)
+        scans.append(Scan(position_m, random.normal(size=len(position_m)), 4.1, position_m / 1e7, position_m, pipe))
+        walls.append(WallProfile(pipe, position_m[1:], *random.uniform(0, 0.1, (2, len(position_m) - 1))))
+    return replace(network_result(pipes=pipes, **fields), scans=tuple(scans), walls=tuple(walls))
 
 
 def leak_on(pipe, position_m, **fields):

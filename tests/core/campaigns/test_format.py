@@ -8,10 +8,11 @@ from pathlib import Path
 import pytest
 
 from core.campaigns import CampaignFile, Letterhead, load_campaign, open_leaks, scores, tracked_leaks
-from tests.core.campaigns.made_up import assert_same, edit_index, ladder
+from tests.core.campaigns.made_up import assert_same, edit_index, ladder, pumped
 
 VERSION_1 = Path(__file__).with_name("version-1.h5")
 VERSION_2 = Path(__file__).with_name("version-2.h5")
+VERSION_3 = Path(__file__).with_name("version-3.h5")
 
 
 def test_version_1_is_read():
@@ -51,7 +52,17 @@ def test_version_2_is_read():
     assert not any(campaign.is_out_of_date(test.id) for test in campaign.tests)
 
 
-@pytest.mark.parametrize("fixture", [VERSION_1, VERSION_2])
+def test_version_3_is_read():
+    campaign = load_campaign(VERSION_3)
+    (test,) = campaign.tests
+    assert (campaign.setup_of(test.id), campaign.is_out_of_date(test.id)) == (pumped(), False)
+    result = test.outcome.result.load()
+    assert [(feature.kind, feature.pipe) for feature in result.features] == [("shut", "N1-S1")]
+    assert [(scan.pipe, len(scan.score)) for scan in result.scans] == [("N0-N1", 21), ("S0-S1", 22), ("Low-End", 23)]
+    assert [wall.position_m[-1] for wall in result.walls] == [200] * 3
+
+
+@pytest.mark.parametrize("fixture", [VERSION_1, VERSION_2, VERSION_3])
 def test_each_version_is_saved_again_without_loss(tmp_path, fixture):
     with CampaignFile(Path(shutil.copy(fixture, tmp_path))) as file:
         file.save(file.campaign)

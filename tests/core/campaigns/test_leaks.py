@@ -23,7 +23,7 @@ from core.campaigns.places import Ruler
 from core.messages import Notice
 from core.networks.model import Place
 from tests.core.campaigns import made_up
-from tests.core.campaigns.made_up import SETUP, ladder, leak, leak_on, network_result, result
+from tests.core.campaigns.made_up import SETUP, ladder, leak, leak_on, network_result, pumped, result
 
 LEAK, CLEAR = result(), result("no_leak")
 NOTHING_NEW = replace(CLEAR, against_baseline=True)
@@ -162,6 +162,27 @@ def test_checks_and_digs_are_scored_alike_and_a_made_leak_is_not_open():
 def test_distances_go_by_the_shortest_way_along_the_pipes(one, other, distance_m):
     ruler = Ruler(0.0, ladder().network)
     assert ruler.distance_m(one, other) == ruler.distance_m(other, one) == distance_m
+
+
+def test_the_way_through_a_regulator_has_no_length():
+    assert Ruler(0.0, pumped().network).distance_m(Place(None, "N1-N2", 195), Place(None, "Low-End", 3)) == 8
+
+
+def test_a_leak_is_not_cleared_by_a_test_that_did_not_see_its_place():
+    whole = network_result(pipes=("N0-N1",))
+    (seen,), (scan,) = whole.pipes, whole.scans
+    short = replace(scan, position_m=scan.position_m[:9], detectable_area_m2=scan.detectable_area_m2[:9])
+    unseen = [
+        network_result(pipes=()),
+        network_result(pipes=("S0-S1",)),
+        replace(whole, pipes=(replace(seen, end_m=60.0),)),
+        replace(whole, pipes=(replace(seen, blind_m=((70.0, 90.0),)),)),
+        replace(whole, pipes=(replace(seen, detectable_area_m2=None),)),
+        replace(whole, scans=(short,)),
+    ]
+    leaky = (1, network_result(leak_on("N0-N1", 80)))
+    found = [positions(visits(leaky, (2, later), setup=ladder())) for later in (whole, *unseen)]
+    assert found == [[], *[[80]] * len(unseen)]
 
 
 def test_a_leak_is_followed_past_a_node_but_not_into_the_next_street():

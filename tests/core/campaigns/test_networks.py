@@ -18,9 +18,9 @@ from core.campaigns import (
 from core.campaigns.drawings import shut_pipes, with_shut
 from core.messages import InputError
 from core.networks import Link, Network, Place, Section, without_flows
-from core.pipeline import Sensor
+from core.pipeline import Sensor, set_device
 from tests.core.campaigns import made_up
-from tests.core.campaigns.made_up import assert_same, ladder, network_result
+from tests.core.campaigns.made_up import assert_same, edit_index, ladder, network_result, pumped, town_result
 
 ZONE = ladder(40)
 
@@ -97,6 +97,25 @@ def test_a_baseline_with_another_rig_is_refused(path, baseline, cause):
     test_id = campaign.tests[0].id
     with pytest.raises(InputError, match=cause):
         analyse_test(campaign.with_baseline(test_id, campaign.tests[baseline].id), test_id)
+
+
+def test_a_towns_curves_are_stored_in_a_few_arrays(tmp_path):
+    result = town_result([f"P{number}" for number in range(400)])
+    add_to_campaign(path := tmp_path / "town.h5", pumped(), [made_up.recording()], result=result)
+    (test,) = opened_afresh(path).tests
+    assert_same(test.outcome.result.load(), result)
+    assert (test.outcome.setup, test.result.scans[-1].pipe, len(test.result.scans[-1].score)) == (pumped(), "P399", 0)
+    with h5py.File(path) as file:
+        assert len(file["arrays"]) < 20
+    edit_index(path, lambda index: index["tests"][0]["outcome"]["result"]["scans"]["rows"].pop())
+    with pytest.raises(InputError, match="damaged"):
+        load_campaign(path).tests[0].outcome.result.load()
+
+
+def test_a_changed_device_puts_results_out_of_date():
+    campaign = made_up.campaign(1, setup=pumped())
+    (test,) = campaign.tests
+    assert campaign.with_setup(test.id, set_device(pumped(), "Vessel", volume_m3=2.0)).is_out_of_date(test.id)
 
 
 def test_a_half_described_network_is_saved_and_autosaved(tmp_path):

@@ -57,11 +57,12 @@ def test_a_new_pipe_may_join_two_places_on_one_pipe():
     assert distance_m(network, Place("Tower"), Place("Tee")) == 150
 
 
-def test_shut_pipes_and_open_ends_limit_the_test():
+def test_shut_pipes_and_reservoirs_limit_the_test():
     setup, _ = add_branch(ZONE, Place("H3"), PIPE, "Beyond")
     assert tested_part(setup).network.has_link("Beyond")
     assert not tested_part(set_shut(setup, "Beyond")).network.has_link("Beyond")
-    assert [link.name for link in tested_part(set_node(ZONE, "Tee", kind="open")).network.links] == ["Mill Lane"]
+    assert len(tested_part(set_node(ZONE, "Tee", kind="open")).network.links) == 3
+    assert [link.name for link in tested_part(set_node(ZONE, "Tee", kind="reservoir")).network.links] == ["Mill Lane"]
 
 
 def test_a_sensor_on_a_removed_pipe_must_be_placed_again():

@@ -1,6 +1,5 @@
 import re
 import shutil
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -8,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core.messages import InputError
-from core.networks import Link, Network, Node, Place, Section
-from core.pipeline import Sensor, Setup, format_setup, load_setup, parse_setup, tested_part
+from core.networks import Node, Place
+from core.pipeline import format_setup, load_setup, parse_setup, tested_part
 
 TEXT = Path(__file__).with_name("version-2.toml").read_text(encoding="utf-8")
 MODEL = Path(__file__).parents[1] / "networks" / "small.inp"
@@ -81,39 +80,6 @@ def test_entries_amend_a_model_beside_the_setup(tmp_path):
     path.write_text(ON_MODEL + 'pipe = { name = "Kross", shut = true }')
     with pytest.raises(InputError, match=r"Pipe 'Kross' is not in small\.inp"):
         load_setup(path)
-
-
-def chain(pipes, *sensors):
-    nodes = tuple(Node(f"N{n}", "junction" if n else "reservoir") for n in range(pipes + 1))
-    links = tuple(Link(f"P{n}", f"N{n}", f"N{n + 1}", Section(100, 0.1, 1000)) for n in range(pipes))
-    return Setup((), (Sensor("V", node="N150"), *sensors), network=Network(nodes, links), valve=Place("N150"))
-
-
-def test_loggers_fence_a_part_of_a_large_network_in():
-    part = tested_part(chain(300, Sensor("A", node="N148"), Sensor("B", 40, pipe="P151"))).network
-    assert [(link.name, link.section.length_m) for link in part.links] == [
-        ("P148", 100),
-        ("P149", 100),
-        ("P150", 100),
-        ("P151", 40),
-    ]
-    assert [node.name for node in part.nodes if node.kind == "open"] == ["N148", "P151 at 40 m"]
-
-
-def test_a_logged_pipe_beyond_a_fence_is_cut_off_with_the_rest():
-    setup = chain(300, Sensor("A", node="N148"), Sensor("B", node="N152"), Sensor("C", node="Spur"))
-    spur = Link("Spur", "N148", "Spur", Section(100, 0.1, 1000))
-    network = Network((*setup.network.nodes, Node("Spur", "junction")), (*setup.network.links, spur))
-    part = tested_part(replace(setup, network=network)).network
-    assert [link.name for link in part.links] == ["P148", "P149", "P150", "P151"]
-
-
-def test_too_large_a_test_is_refused_with_loggers_that_would_fence_it():
-    with pytest.raises(InputError, match="reaches 300 pipes") as refusal:
-        tested_part(setup := chain(300))
-    advised = re.findall(r"'(N\d+)'", str(refusal.value).split("Loggers")[1])
-    fenced = replace(setup, sensors=(*setup.sensors, *(Sensor(name, node=name) for name in advised)))
-    assert len(tested_part(fenced).network.links) <= 200
 
 
 @given(
