@@ -40,7 +40,8 @@ class Horizon:
         self._network, self._graph = network, _graph(ByIdentity(network))
         self._valve = network.settled(valve)
         self._out_s = self._graph.times_from([self._valve])
-        self._loggers = [network.settled(each) for each in loggers if np.isfinite(self.arrival_s(each))]
+        reached = (network.settled(each) for each in loggers if np.isfinite(self.arrival_s(each)))
+        self._loggers = [each for each in reached if each.node is None or network.node(each.node).kind != "reservoir"]
 
     def arrival_s(self, place: Place) -> float:
         """When the front from the valve reaches a place; infinite if it never does."""
@@ -72,11 +73,16 @@ class Horizon:
         return _covered_s((_FASTER * window_s - near_s) / 2, (_FASTER * window_s - far_s) / 2, times_s)
 
     def heard(self, window_s: float) -> Heard:
-        """The open pipes, and the devices, that are heard within `window_s` of the valve's move."""
+        """The open pipes, and the devices, that are heard within `window_s` of the valve's move.
+
+        If the wave reaches no logger in that time, they are what one at the valve would hear.
+        """
         network, graph = self._network, self._graph
         spare_s = _FASTER * window_s - graph.leaving(self._echo_s)
         within = _FASTER * window_s > self._echo_s
         loggers = [each for each in self._loggers if self.arrival_s(each) < _FASTER * window_s]
+        if self._loggers and not loggers:
+            return Horizon(network, self._valve, ()).heard(window_s)
         whole = {place.pipe for place in (self._valve, *loggers)}
         links, edge = [], {}
         for link, start, end in zip(graph.links, graph.starts.tolist(), graph.ends.tolist(), strict=True):

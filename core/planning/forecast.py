@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import datetime
 
 from core.analysis import Result, Settings, analyse
-from core.pipeline import Setup, tested_part
+from core.pipeline import Setup, check_setup
 from core.progress import SILENT, Part, Progress
 from core.recordings import Recording
 from core.simulation import Response, Scenario, Street, check_scenario, record, record_separately, solve
@@ -24,7 +24,7 @@ def forecast(setup: Setup, scenario: Scenario, settings: Settings, progress: Pro
     takes longer, and gets the first that ends in "no leak". Two inconclusive draws make the plan inconclusive.
     """
     setup = replace(setup, flow_l_s=scenario.flow_l_s)
-    tested_part(setup)  # refuses too large a network before it is simulated
+    check_setup(setup)
     check_scenario(setup, scenario)
     bore_m = min(math.sqrt(4 * scenario.flow_l_s / 1000 / (math.pi * FASTEST_IN_RISER_M_S)), RANGES["riser_bore_m"][2])
     bore_m = max(bore_m, scenario.street.riser_bore_m)

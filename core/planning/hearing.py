@@ -43,7 +43,11 @@ class Hearing:
 
 
 def hearing(network: Network, valve: Place, scenario: Scenario) -> Hearing:
-    """For a network whose pipes are all open and reached by the wave."""
+    """For a network whose pipes are all open and reached by the wave.
+
+    An open end takes all of a wave, and an air vessel sends it back as a reservoir does. What passes a pump or a
+    regulator is too uncertain to plan on, so each side counts as a dead end.
+    """
     pieces = _pieces(network, valve)
     places = tuple(dict.fromkeys(end for piece in pieces for end in piece.ends))
     sections = [network.link(piece.pipe).section for piece in pieces]
@@ -51,11 +55,14 @@ def hearing(network: Network, valve: Place, scenario: Scenario) -> Hearing:
     admittance = np.repeat([1 / impedance(section) for section in sections], 2)
     speeds_m_s = [first_wave_speed_m_s(section) for section in sections]
     travel_s = np.repeat(np.divide([piece.end_m - piece.start_m for piece in pieces], speeds_m_s), 2)
-    leaves = np.array([places.index(end) for piece in pieces for end in piece.ends])
+    numbers = {place: number for number, place in enumerate(places)}
+    leaves = np.array([numbers[end] for piece in pieces for end in piece.ends])
     opposite = np.arange(len(leaves)) ^ 1
     meeting = np.bincount(leaves, admittance)
     kinds = np.array([network.node(place.node).kind if place.node else "junction" for place in places])
-    meeting = np.where(kinds == "reservoir", np.inf, np.where(kinds == "open", 2 * meeting, meeting))
+    vessels = {Place(device.node) for device in network.devices if device.kind == "vessel"} - {valve}
+    firm = (kinds == "reservoir") | np.array([place in vessels for place in places])
+    meeting = np.where(firm, np.inf, np.where(kinds == "open", 2 * meeting, meeting))
 
     # A wave passes a junction with 2Y/ΣY of its head, and comes back with 1 less. Late echoes count for less.
     passing = (leaves[:, None] == leaves[opposite]) * 2 * admittance / meeting[leaves[opposite]]

@@ -1,13 +1,13 @@
 """Where a few loggers cover the most of a main."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core.arrays import Mask, Real
+from core.arrays import Real
 from core.messages import InputError
-from core.networks import MOST_TESTED_PIPES, Network, Place, fence, fence_nodes, paths_from
-from core.pipeline import Setup, check_setup, line_as_network
+from core.networks import Horizon, Network, Place, paths_from
+from core.pipeline import Setup, check_heard, check_setup, heard_part, line_as_network
 from core.planning.hearing import Hearing, hearing
 from core.planning.plans import valve_place, with_loggers
 from core.progress import SILENT, Progress
@@ -17,11 +17,12 @@ MOST_LOGGERS = 8
 COVERED_ECHO = 0.03  # a place is covered where a leak that echoes this share of the wave would be heard
 ECHOES = (0.003, 0.01, COVERED_ECHO)  # sizes of leak that a choice is scored on
 APART_SHARE = 0.15  # of the way to the farthest point: loggers any nearer to each other, or a reservoir, add little
+_MOST_PIPES = 600  # the estimate takes a time that grows with the cube of their number
 
 
 @dataclass(frozen=True)
 class Proposal:
-    """The loggers' places, the valve's first. They cover about `covered_m` of the `length_m` that is tested."""
+    """The loggers' places, the valve's first. They cover about `covered_m` of the `length_m` around the valve."""
 
     places: tuple[Place, ...]
     covered_m: float
@@ -29,66 +30,49 @@ class Proposal:
 
 
 def propose_loggers(setup: Setup, scenario: Scenario, count: int, progress: Progress = SILENT) -> Proposal:
-    """One logger stands at the valve. Others first fence a large network in and watch its open ends.
+    """One logger stands at the valve. The rest are placed one by one, where each adds most by `hearing`'s estimate.
 
-    The rest are placed one by one, where each adds most by the estimate of `hearing`. They go on nodes, where a
-    hydrant is most likely, as long as there are any. A small main may have use for fewer than `count`.
+    They go on nodes, where a hydrant is most likely, as long as there are any. A small main may have use for fewer
+    than `count`.
     """
     if not 1 <= count <= MOST_LOGGERS:
         raise InputError(f"A plan can place from 1 to {MOST_LOGGERS} loggers, not {count}.")
     whole = line_as_network(with_loggers(setup, [valve_place(setup)]))
     assert whole.network is not None
+    check_setup(whole)
     valve = whole.network.settled(valve_place(whole))
-    chosen = [valve, *_fence_posts(whole.network, valve, count - 1)]
-    check_setup(with_loggers(whole, chosen))
-    part = fence(whole.network, valve, chosen)
-    ends = [Place(name) for name in paths_from(part, valve).nodes if part.node(name).kind == "open"]
-    chosen = list(dict.fromkeys([*chosen, *ends]))[:count]
-    heard = hearing(part, valve, scenario)
-    while len(chosen) < count and (best := _best_addition(part, heard, chosen)):
+    part = _surroundings(whole.network, valve)
+    check_heard(part)
+    heard, chosen = hearing(part, valve, scenario), [valve]
+    lengths_m = np.array([piece.end_m - piece.start_m for piece in heard.pieces])
+    while len(chosen) < count and (free := _candidates(whole.network, part, heard, chosen)):
         progress.report(len(chosen) / count, "Placing the loggers")
-        chosen.append(best)
-    tested_m = _lengths_m(heard) * _tested(part, heard, chosen)
-    covered_m = tested_m @ _coverage(_strength(heard, chosen), (COVERED_ECHO,))
-    places = [place if setup.network else _on_line(place, whole.network) for place in chosen]
-    return Proposal(tuple(places), float(covered_m), float(tested_m.sum()))
+        scores_m = _coverage(_strength(heard, chosen) + heard.strength[free]) @ lengths_m
+        chosen.append(heard.places[free[int(scores_m.argmax())]])
+    covered_m = lengths_m @ _coverage(_strength(heard, chosen), (COVERED_ECHO,))
+    places = [_as_drawn(place, part, whole.network) if setup.network else _on_line(place, part) for place in chosen]
+    return Proposal(tuple(places), float(covered_m), float(lengths_m.sum()))
 
 
-def _fence_posts(network: Network, valve: Place, spare: int) -> list[Place]:
-    """Where the wave reaches more pipes than one test takes in, the widest fence that there are loggers for."""
-    if len(fence(network, valve, [valve]).links) <= MOST_TESTED_PIPES:
-        return []
-    fences = (fence_nodes(network, valve, MOST_TESTED_PIPES >> halvings, widest=True) for halvings in range(7))
-    fewest: list[str] = []
-    for nodes in filter(None, fences):
-        if len(nodes) <= spare:
-            return [Place(name) for name in nodes]
-        fewest = min(fewest or nodes, nodes, key=len)
-    cure = f"It takes {len(fewest) + 1} loggers here; or shut" if fewest else "Shut"
-    raise InputError(
-        f"The wave from this valve reaches over {MOST_TESTED_PIPES} pipes, and {spare + 1} loggers cannot fence a "
-        f"smaller part in. {cure} some pipes for the test."
-    )
+def _surroundings(network: Network, valve: Place) -> Network:
+    """What a logger at the valve hears; among very many short pipes, the nearer part of that."""
+    part, horizon = heard_part(network, valve, [valve]), Horizon(network, valve, [valve])
+    window_s = horizon.trip_s
+    while len(part.links) > _MOST_PIPES and window_s > 0.01:
+        window_s *= 0.85
+        part = horizon.heard(window_s).network
+    return part
 
 
-def _best_addition(part: Network, heard: Hearing, chosen: list[Place]) -> Place | None:
-    """A logger may cut pipes off, which only lowers its score, so few candidates need to be fenced."""
-    lengths_m = _lengths_m(heard)
-    gains = _coverage(_strength(heard, chosen) + heard.strength) * lengths_m
-    best, best_m = None, 0.0
-    for index in sorted(_candidates(part, heard, chosen), key=lambda index: -gains[index].sum()):
-        if gains[index].sum() <= best_m:
-            break
-        if (score_m := gains[index] @ _tested(part, heard, [*chosen, heard.places[index]])) > best_m:
-            best, best_m = heard.places[index], score_m
-    return best
-
-
-def _candidates(part: Network, heard: Hearing, chosen: list[Place]) -> list[int]:
+def _candidates(drawn: Network, part: Network, heard: Hearing, chosen: list[Place]) -> list[int]:
     taken = [*chosen, *(Place(node.name) for node in part.nodes if node.kind == "reservoir")]
     paths = [paths_from(part, place, through="open pipes") for place in taken]
     apart_m = APART_SHARE * paths_from(part, chosen[0]).farthest()
-    free = [index for index, place in enumerate(heard.places) if all(each.to(place) > apart_m for each in paths)]
+    free = [
+        index
+        for index, place in enumerate(heard.places)
+        if (place.node is None or drawn.has_node(place.node)) and all(each.to(place) > apart_m for each in paths)
+    ]
     return [index for index in free if heard.places[index].node] or free
 
 
@@ -101,16 +85,12 @@ def _strength(heard: Hearing, places: list[Place]) -> Real:
     return np.asarray(heard.strength[[heard.places.index(place) for place in places]].sum(axis=0))
 
 
-def _lengths_m(heard: Hearing) -> Real:
-    return np.array([piece.end_m - piece.start_m for piece in heard.pieces])
-
-
-def _tested(part: Network, heard: Hearing, places: list[Place]) -> Mask:
-    links = fence(part, places[0], places).links
-    spans_m = {link.name: (link.offset_m, link.offset_m + link.section.length_m) for link in links}
-    spans = (spans_m.get(piece.pipe, (0, 0)) for piece in heard.pieces)
-    middles_m = ((piece.start_m + piece.end_m) / 2 for piece in heard.pieces)
-    return np.array([start_m < middle_m < end_m for (start_m, end_m), middle_m in zip(spans, middles_m, strict=True)])
+def _as_drawn(place: Place, part: Network, drawn: Network) -> Place:
+    if place.pipe is None:
+        return place
+    return replace(
+        place, position_m=place.position_m + part.link(place.pipe).offset_m - drawn.link(place.pipe).offset_m
+    )
 
 
 def _on_line(place: Place, line: Network) -> Place:

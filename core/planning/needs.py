@@ -20,7 +20,7 @@ class Needs:
     steady_s: float
 
     def met_by(self, scenario: Scenario) -> Scenario:
-        """The test, with a closure and a logger made fast enough. A short, fenced stretch calls for that."""
+        """The test, with a closure and a logger made fast enough. A short main calls for that."""
         quick = {"duration_s": 0.8 * self.closure_s} if scenario.valve.duration_s > self.closure_s else {}
         often = {"rate_hz": 1.25 * self.rate_hz} if scenario.logger.rate_hz < self.rate_hz else {}
         return scenario.with_values({name: float(f"{value:.2g}") for name, value in (quick | often).items()})

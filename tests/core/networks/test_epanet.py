@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core.messages import InputError
-from core.networks import GisOptions, read_network
+from core.networks import GisOptions, connected_parts, read_network, with_layout
 
 TEXT = Path(__file__).with_name("small.inp").read_text()
 GALLON_L, IMPERIAL_GALLON_L, CUBIC_FOOT_L, DAY_S = 3.785411784, 4.54609, 28.316846592, 86_400
@@ -104,20 +104,43 @@ def test_a_check_valve_is_shut_only_against_the_flow(read):
     [
         ("[VALVES]\nV Spur Far 100 TCV 0", "pipe"),
         ("[VALVES]\nV Spur Far 100 TCV 0\n[STATUS]\nV Closed", "shut"),
-        ("[VALVES]\nV Spur Far 100 TCV 5000", "open ends"),
-        ("[VALVES]\nV Spur Far 100 PRV 20", "open ends"),
+        ("[VALVES]\nV Spur Far 100 TCV 5000", "regulator"),
+        ("[VALVES]\nV Far Spur 100 TCV 5000", "regulator"),
+        ("[VALVES]\nV Spur Far 100 PRV 20", "regulator"),
         ("[VALVES]\nV Spur Far 100 PRV 90", "pipe"),
-        ("[PUMPS]\nV Spur Far HEAD K\n[CURVES]\nK 2 20", "open ends"),
+        ("[PUMPS]\nV Spur Far HEAD K\n[CURVES]\nK 2 20", "pump"),
         ("[PUMPS]\nV Spur Far HEAD K\n[CURVES]\nK 2 20\n[STATUS]\nV Closed", "dead ends"),
     ],
 )
 def test_what_a_valve_or_pump_means_for_a_wave(read, link, meaning):
     imported = read(more=f"[JUNCTIONS]\nFar 14 0\nEnd 14 2\n[PIPES]\nOn Far End 100 100 120\n{link}")
     network = imported.network
-    assert kinds(imported).keys() - {"Tower"} == ({"Spur", "Far"} if meaning == "open ends" else set())
+    assert kinds(imported) == {"Tower": "reservoir"}
+    devices = [(each.name, each.kind, each.inlet, each.node) for each in network.devices]
+    assert devices == [("V", meaning, "Spur", "Far")] * (meaning in ("pump", "regulator"))
     assert network.has_link("V") == (meaning in ("pipe", "shut"))
     assert not network.has_link("V") or network.link("V").shut == (meaning == "shut")
     assert imported.unconnected == ()
+
+
+def test_a_device_has_the_models_flow_and_head(read):
+    beyond = "[JUNCTIONS]\nFar 14 0\nEnd 14 2\n[PIPES]\nOn Far End 100 100 120\n"
+    pump = read(more=beyond + "[PUMPS]\nV Spur Far HEAD K\n[CURVES]\nK 2 20").network.device("V")
+    valve = read(more=beyond + "[VALVES]\nV Spur Far 100 PRV 20").network.device("V")
+    assert (pump.flow_l_s, pump.head_m, valve.flow_l_s) == pytest.approx((2, 20, 2), abs=0.01)
+    assert valve.head_m == pytest.approx(60 - (14 + 20), abs=0.5)  # less a little friction
+
+
+def test_a_regulator_that_has_closed_by_itself_is_still_at_work(read):
+    valve = read(more="[VALVES]\nV A Spur 100 PRV 5").network.device("V")
+    assert (valve.kind, valve.inlet, valve.flow_l_s) == ("regulator", "A", 0)
+
+
+def test_a_well_with_only_a_pump_is_joined_to_the_town(read):
+    imported = read(more="[RESERVOIRS]\nWell 30\n[PUMPS]\nV Well Spur HEAD K\n[CURVES]\nK 2 30")
+    assert (len(connected_parts(imported.network)), imported.network.node("Well").elevation_m) == (1, 14)
+    well, spur = map(with_layout(imported.network).node, ("Well", "Spur"))
+    assert (well.x, well.y) == (spur.x, spur.y)
 
 
 def test_a_tag_gives_the_material(read):

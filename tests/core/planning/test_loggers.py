@@ -1,14 +1,12 @@
 from dataclasses import replace
-from itertools import pairwise
 
 import pytest
 
-from core import pipeline
-from core.messages import InputError
-from core.networks import MOST_TESTED_PIPES, Link, Network, Node, Place
-from core.pipeline import Section, Sensor, Setup
-from core.planning import STATE_TITLES, logger_places, propose_loggers, surge, typical_plan, with_loggers
-from core.simulation import STATES
+from core.networks import Link, Network, Node, Place, distance_m
+from core.pipeline import Section, Sensor, Setup, add_device, check_setup
+from core.planning import STATE_TITLES, logger_places, needs, propose_loggers, surge, typical_plan, with_loggers
+from core.simulation import STATES, Scenario
+from tests.core.networks.grids import grid
 
 LINE = Setup((Section(1500, 0.2, 1100),), ())
 
@@ -42,18 +40,28 @@ def test_the_second_logger_goes_to_the_long_branch_that_the_first_hears_least():
     assert one.covered_m < two.covered_m <= two.length_m == pytest.approx(2950)
 
 
-def test_open_ends_get_the_loggers_first():
-    pipes = [("W", "A", 300, 0.2), ("A", "T", 300, 0.2), ("T", "E", 400, 0.2), ("A", "D", 900, 0.1)]
-    assert proposed(town(pipes, W="open", E="open"), 3).places == (Place("T"), Place("E"), Place("W"))
+def test_an_open_end_needs_no_logger():
+    pipes = [("W", "A", 300, 0.2), ("A", "T", 300, 0.2), ("T", "E", 100, 0.2), ("A", "D", 900, 0.1)]
+    assert proposed(town(pipes, W="open", E="open"), 2).places == (Place("T"), Place("D"))
 
 
-def test_a_large_town_is_fenced_in_or_the_loggers_that_it_takes_are_named():
-    names = ["R", *(f"N{number}" for number in range(600))]
-    street = town([(start, end, 50, 0.2) for start, end in pairwise(names)], valve="N300")
-    part = pipeline.tested_part(with_loggers(street, proposed(street, 3).places))
-    assert 100 < len(part.network.links) <= MOST_TESTED_PIPES
-    with pytest.raises(InputError, match="It takes 3 loggers"):
-        proposed(street, 2)
+def test_no_logger_is_spent_behind_a_regulator():
+    setup = town([("R", "A", 900, 0.2), ("A", "T", 600, 0.2), ("A", "D", 900, 0.2)])
+    assert proposed(setup, 2).places[1] == Place("D")
+    assert proposed(add_device(setup, Place(None, "A-D", 20), "regulator")[0], 2).places[1].node in ("A", "J1")
+
+
+@pytest.mark.parametrize("length_m", [20.0, 150.0])
+def test_loggers_are_placed_within_hearing_at_any_hydrant_of_a_town(length_m):
+    network = grid(40, length_m)
+    for valve in (Place("20,20"), Place("39,0"), Place(None, "5,5 E", 8.0)):
+        setup = Setup((), (), network=network, valve=valve)
+        proposal = propose_loggers(setup, Scenario(flow_l_s=3.0), 4)
+        check_setup(setup := with_loggers(setup, proposal.places))
+        assert (proposal.places[0], len(set(proposal.places))) == (valve, 4)
+        assert all(distance_m(network, valve, place) < 1200 for place in proposal.places)
+        assert 0 < proposal.covered_m <= proposal.length_m < network.length_m
+        assert needs(setup).closure_s <= 0.5
 
 
 def test_on_a_line_the_loggers_keep_apart_and_away_from_the_reservoir():
