@@ -17,12 +17,14 @@ from core.simulation.scenario import (
     Noise,
     Reservoir,
     Scenario,
+    ShutValve,
     Street,
     Throttle,
     ValveMove,
     WeakWall,
 )
 from core.simulation.solver import solve
+from core.simulation.supply import Supply
 from core.simulation.typical import typical_scenario
 
 __all__ = [
@@ -38,7 +40,9 @@ __all__ = [
     "Reservoir",
     "Response",
     "Scenario",
+    "ShutValve",
     "Street",
+    "Supply",
     "Throttle",
     "ValveMove",
     "Wall",

@@ -5,17 +5,20 @@ from itertools import pairwise
 
 import numpy as np
 
-from core.arrays import Real
+from core.arrays import Index, Real
 from core.constants import GRAVITY_M_S2
 from core.messages import InputError
-from core.networks import Node
+from core.networks import Device, Node
 from core.pipeline import Section, first_wave_speed_m_s
 from core.simulation import street
+from core.simulation.devices import USUAL_AIR_M3, curve
+from core.simulation.flows import Conduit
 from core.simulation.grid import REACHES, Grid, Reaches, fittings
 from core.simulation.routes import impedance
-from core.simulation.scenario import AirPocket, Branch, Fitting, Leak, Scenario, Throttle
+from core.simulation.scenario import AirPocket, Branch, Fitting, Leak, Scenario, ShutValve, Throttle
 
 USUAL_FRICTION_FACTOR = 0.02
+USUAL_SPEED_M_S = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,10 +36,7 @@ class Run:
 
     @property
     def resistance(self) -> float:
-        """Darcy and Weisbach's loss in the whole run, over the square of the flow: f·L/(2g·D·A²)."""
-        section = self.section
-        factor = USUAL_FRICTION_FACTOR if section.friction_factor is None else section.friction_factor
-        return factor * section.length_m / (2 * GRAVITY_M_S2 * section.diameter_m * section.area_m2**2)
+        return resistance(self.section)
 
 
 @dataclass(frozen=True)
@@ -58,6 +58,8 @@ class Circuit:
         self.elevation_m: list[float] = []
         self.draw_m3_s: list[float] = []
         self.restrictions: list[Restriction] = []
+        self.pumps: list[Conduit] = []
+        self.regulators: list[Conduit] = []
         self.leaks: list[tuple[int, Leak]] = []
         self.air_m3: dict[int, float] = {}
         self.houses: list[int] = []
@@ -67,6 +69,8 @@ class Circuit:
         self.valve = self.junctions.get(grid.layout.valve.node or "", -1)
         for pipe in grid.pipes.values():
             self._add_pipe(pipe, [item for item in fittings(scenario) if item.pipe == pipe.route.pipe])
+        for device in grid.layout.devices:
+            self._add_device(device)
         if self.valve in self.sources:
             raise InputError("The valve is at a reservoir or an open end, where it raises no wave. Move it.")
         self.has_standpipe = bool(street.standpipe(scenario.street))
@@ -74,6 +78,12 @@ class Circuit:
             self.valve = self._add_side(self.valve, section, keep=-1)
         span_s = (-grid.lead_steps * grid.step_s, grid.steps * grid.step_s)
         self.taps = street.tap_uses(scenario.street, len(self.houses), *span_s, scenario.seed)
+
+    def reorder(self, order: Index) -> None:
+        """Put the runs in this order."""
+        numbers = np.argsort(order).tolist()
+        self.runs = [self.runs[number] for number in order]
+        self.main_runs = {pipe: [(numbers[old], first) for old, first in runs] for pipe, runs in self.main_runs.items()}
 
     def _junction(self, elevation_m: float, draw_l_s: float = 0.0) -> int:
         self.elevation_m.append(elevation_m)
@@ -117,6 +127,8 @@ class Circuit:
                 if item.length_m > 10 * REACHES[1] * first_wave_speed_m_s(main) * self._grid.step_s:
                     raise InputError(f"The branch of {item.length_m:g} m is too long beside the main. Make it shorter.")
                 self._add_side(junction, replace(main, length_m=item.length_m, diameter_m=item.diameter_m))
+            case ShutValve():
+                return self._junction(self.elevation_m[junction])
             case Throttle():
                 beyond = self._junction(self.elevation_m[junction])
                 self.restrictions.append(
@@ -124,6 +136,21 @@ class Circuit:
                 )
                 return beyond
         return junction
+
+    def _add_device(self, device: Device) -> None:
+        if device.kind == "vessel":
+            self.air_m3[self._add_neck(device.node, device.node)] = device.volume_m3 or USUAL_AIR_M3
+        elif device.inlet is not None:
+            ends = self._add_neck(device.inlet, device.node), self._add_neck(device.node, device.inlet)
+            (self.pumps if device.kind == "pump" else self.regulators).append(curve(device, *ends))
+
+    def _add_neck(self, node: str, across: str) -> int:
+        """One reach of the widest pipe at the node, or else across the device, which gives it a junction of its own."""
+        routes = self._grid.layout.routes
+        beside = next(filter(None, ([r for r in routes if at in (r.start, r.end)] for at in (node, across))), routes)
+        widest = max((route.sections[0] for route in beside), key=lambda section: section.diameter_m)
+        length_m = first_wave_speed_m_s(widest) * self._grid.step_s
+        return self._add_side(self.junctions[node], replace(widest, length_m=length_m, friction_factor=0.0))
 
     def _add_side(self, junction: int, section: Section, keep: int = 0, draw_l_s: float = 0.0) -> int:
         """A level pipe to a new junction, whose number is returned. Its travel time T is rounded to whole steps.
@@ -138,9 +165,19 @@ class Circuit:
         return end
 
 
+def resistance(section: Section) -> float:
+    """Darcy and Weisbach's loss over the square of the flow: f·L/(2g·D·A²)."""
+    factor = USUAL_FRICTION_FACTOR if section.friction_factor is None else section.friction_factor
+    return factor * section.length_m / (2 * GRAVITY_M_S2 * section.diameter_m * section.area_m2**2)
+
+
+def pipe_conduit(start: int, end: int, section: Section) -> Conduit:
+    return Conduit(start, end, resistance(section), USUAL_SPEED_M_S * section.area_m2)
+
+
 def _is_sealed(item: Fitting) -> bool:
     """Whether nothing else may share its junction."""
-    return isinstance(item, Throttle | AirPocket)
+    return isinstance(item, Throttle | ShutValve | AirPocket)
 
 
 def _place_fittings(pipe: Reaches, items: list[Fitting], taken: list[int]) -> list[tuple[int, Fitting]]:

@@ -20,6 +20,7 @@ STEPS_IN_CLOSURE = 40
 REACHES_IN_SECTION = 25  # so that rounding moves no section's wave speed by over 2%
 STREET_STEP_S = 0.002  # a riser is one reach long
 STEPS_IN_STREET_CLOSURE = 20
+TOWN_STEP_S = (0.002, 0.004)
 MOST_STEPS = 100_000
 SHORTEST_SECTION_M = 0.01
 MOST_IMPEDANCE_SHIFT = 0.03  # a section of a few reaches keeps its impedance, though its travel time is rounded
@@ -56,21 +57,33 @@ def lay_out(drawn: Layout, scenario: Scenario, reaches: int | None = None) -> Gr
     """A grid of about `reaches` to the farthest point, or one fine enough for the closure and the shortest section."""
     layout = replace(drawn, routes=tuple(_as_built(route, scenario) for route in drawn.routes))
     travel_s = layout.travel_s
-    duration_s = scenario.valve.duration_s + 4 * scenario.periods * travel_s
+    duration_s = layout.duration_s(scenario)
     affordable = int(MOST_STEPS * travel_s / duration_s)
     least = 2 * len(fittings(scenario)) + 4
+    if affordable < least and (layout.record_s or 0) > scenario.valve.duration_s:
+        raise InputError(
+            f"A record of {layout.record_s:g} s is too long to simulate in a pipe that a wave crosses in "
+            f"{travel_s:.2g} s. Make it shorter."
+        )
     if affordable < least:
         raise InputError(
             f"A closure of {scenario.valve.duration_s:g} s is too slow to simulate in a pipe that a wave crosses in "
             f"{travel_s:.2g} s. Make it faster."
         )
-    if reaches is None:
-        reaches = _enough_reaches(layout, scenario, affordable)
-    step_s = travel_s / max(min(reaches, 2 * affordable), least)
+    if reaches is None and layout.is_town:
+        step_s = town_step_s(scenario)
+    else:
+        reaches = _enough_reaches(layout, scenario, affordable) if reaches is None else reaches
+        step_s = travel_s / max(min(reaches, 2 * affordable), least)
     pipes = {route.pipe: _reaches(route, scenario, step_s) for route in layout.routes}
     lead_steps = min(math.ceil(scenario.logger.steady_s / step_s), MOST_STEPS) if scenario.street.taps_per_minute else 0
     layout = replace(layout, routes=tuple(pipe.route for pipe in pipes.values()))
     return Grid(step_s, lead_steps, math.ceil(duration_s / step_s), layout, pipes)
+
+
+def town_step_s(scenario: Scenario) -> float:
+    """It depends on the closure alone, so that tests at several hydrants meet the same town."""
+    return float(np.clip(scenario.valve.duration_s / STEPS_IN_STREET_CLOSURE, *TOWN_STEP_S))
 
 
 def fittings(scenario: Scenario) -> list[Fitting]:

@@ -1,12 +1,14 @@
 """The junctions of a circuit as arrays, with the laws that hold at them."""
 
 import math
+from itertools import compress
 
 import numpy as np
 
 from core.arrays import Index, Real
 from core.simulation.boundaries import AirPockets, Law, Orifices, Restrictions, Tanks
 from core.simulation.circuit import Circuit
+from core.simulation.devices import Pumps, Regulators
 from core.simulation.grid import Grid
 from core.simulation.points import Points
 from core.simulation.scenario import Scenario
@@ -18,6 +20,7 @@ class Junctions:
 
     def __init__(self, circuit: Circuit, points: Points, grid: Grid, scenario: Scenario) -> None:
         self._circuit, self._grid, self._scenario = circuit, grid, scenario
+        self._fed = points.steady.fed
         self._steady_m, self._elevation_m = points.steady.head_m, np.array(circuit.elevation_m)
         first, last, size = points.first[:-1], points.first[1:] - 1, len(points.head_m)
         self._arriving, self._missing = np.append(size + first, last), np.append(first, size + last)
@@ -27,11 +30,13 @@ class Junctions:
         admittance = 1 / (elastic * points.softening[ends])
         self._impedance = 1 / np.bincount(self._junction, admittance)
         self._laws: list[Law] = [self._orifices(), *self._restrictions(), *self._air_pockets()]
+        self._laws += self._devices(points.steady.flow_m3_s[len(circuit.runs) + len(circuit.restrictions) :])
 
         # What flows in for good, from a source or as a negative demand, adds B·Q to C.
-        leaving = np.bincount(self._junction, np.append(points.steady.flow_m3_s, -points.steady.flow_m3_s))
+        flow_m3_s = points.steady.flow_m3_s[: len(circuit.runs)]
+        leaving = np.bincount(self._junction, np.append(flow_m3_s, -flow_m3_s))
         sources = np.array(list(circuit.sources))
-        inflow_m3_s = np.maximum(0, -np.array(circuit.draw_m3_s))
+        inflow_m3_s = np.maximum(0, -np.array(circuit.draw_m3_s)) * self._fed
         inflow_m3_s[sources] = leaving[sources]
         share = self._source_shares(sources, 1 / np.bincount(self._junction, 1 / elastic)[sources])
         self._weights = admittance * (share * self._impedance)[self._junction]
@@ -70,7 +75,7 @@ class Junctions:
         """A customer's orifice is as wide as passes the stated draw at the steady pressure."""
         circuit, grid, scenario = self._circuit, self._grid, self._scenario
         root = np.sqrt(np.maximum(self._steady_m - self._elevation_m, 1e-6))
-        fixed = leak_coefficients(circuit) + np.maximum(circuit.draw_m3_s, 0) / root
+        fixed = (leak_coefficients(circuit) + np.maximum(circuit.draw_m3_s, 0) / root) * self._fed
         fixed[list(circuit.sources)] = 0
         junctions = np.union1d(np.flatnonzero(fixed), [circuit.valve, *(circuit.houses[t.house] for t in circuit.taps)])
         column = {junction: number for number, junction in enumerate(junctions.tolist())}
@@ -81,8 +86,8 @@ class Junctions:
             full = scenario.flow_l_s / 1000 / math.sqrt(scenario.pressure_m)
             table[:, column[circuit.valve]] += full * scenario.valve.opening(time_s)
             for tap in circuit.taps:
-                if tap.opens_s < time_s[-1] and tap.shuts_s > time_s[0]:
-                    house = circuit.houses[tap.house]
+                house = circuit.houses[tap.house]
+                if tap.opens_s < time_s[-1] and tap.shuts_s > time_s[0] and self._fed[house]:
                     table[:, column[house]] += tap.flow_l_s / 1000 / root[house] * tap.opening(time_s)
             return table
 
@@ -93,6 +98,17 @@ class Junctions:
             return []
         pairs = np.array([(item.start, item.end) for item in items]).T
         return [Restrictions(pairs, self._impedance[pairs], np.array([item.resistance for item in items]))]
+
+    def _devices(self, flow_m3_s: Real) -> list[Law]:
+        """`flow_m3_s` has the pumps' steady flows, and then the regulators'. One that is cut off does nothing."""
+        circuit, laws = self._circuit, list[Law]()
+        if pumps := [each for each in circuit.pumps if self._fed[each.start] and self._fed[each.end]]:
+            laws.append(Pumps(pumps, self._impedance))
+        fed = [bool(self._fed[each.start] and self._fed[each.end]) for each in circuit.regulators]
+        if regulators := list(compress(circuit.regulators, fed)):
+            passed_m3_s = flow_m3_s[len(circuit.pumps) :][fed]
+            laws.append(Regulators(regulators, self._impedance, self._steady_m, passed_m3_s, self._grid.step_s))
+        return laws
 
     def _air_pockets(self) -> list[Law]:
         if not (air_m3 := self._circuit.air_m3):

@@ -7,12 +7,26 @@ from typing import Any
 
 from core.messages import InputError
 from core.pipeline import LIMITS, Setup, check_position
+from core.simulation.grid import town_step_s
 from core.simulation.routes import Layout, layout_of
-from core.simulation.scenario import SHAPES, AirPocket, BoreChange, Branch, Feature, Leak, Scenario, Throttle, WeakWall
+from core.simulation.scenario import (
+    SHAPES,
+    AirPocket,
+    BoreChange,
+    Branch,
+    Feature,
+    Leak,
+    Scenario,
+    ShutValve,
+    Throttle,
+    WeakWall,
+)
 
 MOST_FITTINGS = 20
 MOST_SAMPLES = 20_000_000
 MOST_SIDE_PIPES = 3000
+MOST_TOWN_SIDE_PIPES = 50_000
+MOST_TOWN_WORK = 1e10  # points times steps: some minutes
 
 # For each number in a scenario, by its field's name: what it is, its least and greatest value, and its unit.
 RANGES = {
@@ -20,6 +34,7 @@ RANGES = {
     "pressure_m": ("The pressure at the valve", 1.0, 2000.0, "m of water"),
     "wave_speed_factor": ("The true wave speed over the drawing's", 0.5, 1.5, ""),
     "periods": ("The record's length", 0.25, 100.0, "periods"),
+    "record_s": ("The record's length", 0.1, 3600.0, "s"),
     "seed": ("The seed", 0, 2**63, ""),
     "duration_s": ("The closure time", 1e-4, 600.0, "s"),
     "start_opening": ("The valve's first opening", 0.0, 1.0, ""),
@@ -57,6 +72,7 @@ RANGES = {
 _NAMES = {
     Leak: "A leak",
     Throttle: "A throttled valve",
+    ShutValve: "A shut valve",
     Branch: "A branch",
     AirPocket: "An air pocket",
     BoreChange: "A change of bore",
@@ -69,12 +85,12 @@ def check_scenario(setup: Setup, scenario: Scenario) -> None:
     items = (*scenario.leaks, *scenario.features)
     if len(items) > MOST_FITTINGS:
         raise InputError(f"There are {len(items)} leaks and features, and the limit is {MOST_FITTINGS}. Use fewer.")
-    layout = layout_of(setup)
-    for item in items:
-        _check_place(item, setup, layout)
     for name, value in _numbers("scenario", scenario):
         if name != "position_m":
             _check_range(name, value)
+    layout = layout_of(setup, scenario)
+    for item in items:
+        _check_place(item, setup, layout)
     for leak in scenario.leaks:
         if leak.area_m2 > max(section.area_m2 for section in layout.route(leak.pipe).sections):
             raise InputError(f"The leak at {leak.position_m:g} m is larger than the pipe's bore. Check its unit.")
@@ -82,14 +98,24 @@ def check_scenario(setup: Setup, scenario: Scenario) -> None:
         raise InputError(f"The closure's shape '{scenario.valve.shape}' is unknown. Use one of {', '.join(SHAPES)}.")
     if len(scenario.logger.gains) not in (0, len(setup.sensors)):
         raise InputError(f"Give a gain for each of the {len(setup.sensors)} sensors, or for none.")
-    length_s = scenario.logger.steady_s + scenario.valve.duration_s + 4 * scenario.periods * layout.travel_s
+    length_s = scenario.logger.steady_s + layout.duration_s(scenario)
     check_samples(int(length_s * scenario.logger.rate_hz), len(setup.sensors))
+    _check_size(layout, scenario)
+
+
+def _check_size(layout: Layout, scenario: Scenario) -> None:
     street, length_m = scenario.street, sum(route.end_m for route in layout.routes)
     sides = length_m * (street.houses_per_km / 1000 + 1 / (street.hydrant_spacing_m or math.inf))
-    if sides > MOST_SIDE_PIPES:
+    if sides > (most := MOST_TOWN_SIDE_PIPES if layout.is_town else MOST_SIDE_PIPES):
         raise InputError(
-            f"There would be {sides:,.0f} hydrants and house connections, and the limit is {MOST_SIDE_PIPES:,}. "
-            "Use fewer, or a smaller part of the network."
+            f"There would be {sides:,.0f} hydrants and house connections, and the limit is {most:,}. "
+            f"Use fewer, or {'a shorter record' if layout.is_town else 'a smaller part of the network'}."
+        )
+    work = sum(route.travel_s for route in layout.routes) * layout.duration_s(scenario) / town_step_s(scenario) ** 2
+    if layout.is_town and work > MOST_TOWN_WORK:
+        raise InputError(
+            f"In {layout.duration_s(scenario):g} s the loggers hear {length_m / 1000:,.0f} km of pipe, which is too "
+            "much to simulate for so long. Make the record shorter."
         )
 
 

@@ -1,5 +1,6 @@
 """The two effects that depend on a point's past: unsteady friction, and the creep of a plastic wall."""
 
+import copy
 import math
 from collections.abc import Sequence
 
@@ -19,27 +20,34 @@ LEAST_TURBULENT_REYNOLDS = 2300.0
 class Memory:
     """At each point, a sum of terms that grow with each change in a quantity and then fade exponentially."""
 
-    def __init__(self, runs: Sequence[Run], gains: Sequence[Real], decays: Sequence[Real], first: Real) -> None:
-        """Each run has its own row of gains, and of decays a step. `first` is the quantity in steady flow."""
-        terms = max(map(len, gains))
-        points = [run.reaches + 1 for run in runs]
-        self._gains, self._decays = (
-            np.repeat([np.pad(row, (0, terms - len(row))) for row in rows], points, axis=0).T.copy()
-            for rows in (gains, decays)
-        )
+    def __init__(self, runs: Sequence[Run], gains: Real, decays: Real, first: Real, grid: Grid) -> None:
+        """Each run has its own row of gains, and of decays a step. `first` is the quantity in steady flow.
+
+        In a town the time goes on moving the terms through the memory, so they have single precision there.
+        """
+        points, kind = [run.reaches + 1 for run in runs], np.float32 if grid.layout.is_town else np.float64
+        self._gains, self._decays = (np.repeat(rows.T.astype(kind), points, axis=1) for rows in (gains, decays))
         self._terms, self._scratch = np.zeros_like(self._gains), np.zeros_like(self._gains)
-        self._ones, self._last = np.ones(terms), first.copy()
-        self.gain: Real = self._gains.sum(axis=0)
-        self.carried: Real = np.zeros_like(self.gain)  # what the sum will be at the next step if nothing changes
+        self._ones, self._change = np.ones(len(self._gains), kind), np.zeros(len(first), kind)
+        self._last = first.copy()
+        self.gain: Real = self._gains.sum(axis=0, dtype=float)
+        self._own_gain = self.gain.astype(kind)
+        self.carried = np.zeros_like(self._change)  # what the sum will be at the next step if nothing changes
+
+    def first(self, size: int) -> "Memory":
+        """A view of the first so many points."""
+        view = copy.copy(self)
+        vars(view).update({name: array[..., :size] for name, array in vars(self).items() if name != "_ones"})
+        return view
 
     def advance(self, quantity: Real) -> Real:
         """The sum after a step that brought the quantity to this value."""
-        change = quantity - self._last
+        change = np.subtract(quantity, self._last, out=self._change)
         self._last[:] = quantity
-        total = self.carried + self.gain * change
+        total: Real = self.carried + self._own_gain * change
         self._terms += np.multiply(self._gains, change, out=self._scratch)
         self._terms *= self._decays
-        np.dot(self._ones, self._terms, out=self.carried)
+        np.matmul(self._ones, self._terms, out=self.carried)
         return total
 
 
@@ -59,7 +67,7 @@ def unsteady_friction(runs: Sequence[Run], flows_m3_s: Real, grid: Grid, first_m
         scale = 16 * WATER_VISCOSITY_M2_S * run.section.length_m / run.reaches / (GRAVITY_M_S2 * bore_m**2 * area_m2)
         gains.append(weights * scale * math.exp(-shear_decay * step / 2) / (2 * math.sqrt(math.pi * step)))
         decays.append(np.exp(-rates - shear_decay * step))
-    return Memory(runs, gains, decays, first_m3_s)
+    return Memory(runs, np.array(gains), np.array(decays), first_m3_s, grid)
 
 
 def _inverse_root(steps: int) -> tuple[Real, Real]:
@@ -70,15 +78,18 @@ def _inverse_root(steps: int) -> tuple[Real, Real]:
     return np.linalg.lstsq(np.exp(-np.outer(ages, rates)) / means[:, None], np.ones_like(means))[0], rates
 
 
-def wall_creep(runs: Sequence[Run], scenario: Scenario, step_s: float, first_m: Real) -> Memory | None:
+def wall_creep(runs: Sequence[Run], scenario: Scenario, grid: Grid, first_m: Real) -> Memory | None:
     """The head that the wall's retarded strain takes in a step, from Kelvin-Voigt elements; None if no wall creeps."""
-    gains, decays = [], []
-    for run in runs:
-        times_s, shares = np.reshape(creep_terms(run.section, scenario), (-1, 2)).T
+    terms = [creep_terms(run.section, scenario) for run in runs]
+    if not any(terms):
+        return None
+    gains, decays = np.zeros((2, len(runs), max(map(len, terms))))
+    for number, run in enumerate(runs):
         water_share = first_wave_speed_m_s(run.section) ** 2 * WATER_DENSITY_KG_M3 / WATER_BULK_MODULUS_PA
-        decays.append(np.exp(-step_s / times_s))
-        gains.append(max(0.0, 1 - water_share) * shares * (1 - decays[-1]))
-    return Memory(runs, gains, decays, first_m) if any(map(len, gains)) else None
+        for term, (time_s, share) in enumerate(terms[number]):
+            decays[number, term] = decay = math.exp(-grid.step_s / time_s)
+            gains[number, term] = max(0.0, 1 - water_share) * share * (1 - decay)
+    return Memory(runs, gains, decays, first_m, grid)
 
 
 def creep_terms(section: Section, scenario: Scenario) -> tuple[tuple[float, float], ...]:

@@ -26,15 +26,17 @@ class Points:
         self.first: Index = np.cumsum([0, *(run.reaches + 1 for run in runs)])
         self.steady = steady_flow(circuit, _first_draw(circuit, grid, scenario), scenario.pressure_m)
         heads_m = self.steady.head_m
-        self.head_m = np.concatenate(
-            [np.linspace(heads_m[run.start], heads_m[run.end], run.reaches + 1) for run in runs]
-        )
-        self.flow_m3_s = self._at_points(self.steady.flow_m3_s.tolist())
+        flows_m3_s = self.steady.flow_m3_s[: len(runs)]
+        along = np.arange(self.first[-1]) - self._at_points(self.first[:-1].tolist())
+        slopes_m = [(heads_m[run.end] - heads_m[run.start]) / run.reaches for run in runs]
+        self.head_m = self._at_points([heads_m[run.start] for run in runs]) + along * self._at_points(slopes_m)
+        self.flow_m3_s = self._at_points(flows_m3_s.tolist())
         self.resistance = self._at_points([run.resistance / run.reaches for run in runs])
-        padded = [np.concatenate([run.impedance[:1], run.impedance, run.impedance[-1:]]) for run in runs]
-        self.impedance = np.array([np.concatenate([row[part] for row in padded]) for part in np.s_[:-1, 1:]])
+        before = np.concatenate([part for run in runs for part in (run.impedance[:1], run.impedance)])
+        beyond = np.concatenate([part for run in runs for part in (run.impedance, run.impedance[-1:])])
+        self.impedance = np.array([before, beyond])
 
-        greatest_m3_s = np.abs(self.steady.flow_m3_s)
+        greatest_m3_s = np.abs(flows_m3_s)
         opened_m3_s = max(0.0, scenario.valve.end_opening - scenario.valve.start_opening) * scenario.flow_l_s / 1000
         greatest_m3_s[[number for pipe in circuit.main_runs.values() for number, _ in pipe]] += opened_m3_s
         for run, flow_m3_s in zip(runs, greatest_m3_s, strict=True):
@@ -43,7 +45,7 @@ class Points:
         self.friction = (
             unsteady_friction(runs, greatest_m3_s, grid, self.flow_m3_s) if scenario.unsteady_friction else None
         )
-        self.creep = wall_creep(runs, scenario, grid.step_s, self.head_m)
+        self.creep = wall_creep(runs, scenario, grid, self.head_m)
         # The creep of the step being taken is solved together with the head, which makes the pipe seem softer.
         self.softening = 1 / (1 + self.creep.gain / 2) if self.creep else np.ones_like(self.head_m)
 
@@ -66,7 +68,10 @@ class Points:
         return np.repeat(np.array(values, dtype=float), np.diff(self.first))
 
     def _check_pressure(self, grid: Grid, scenario: Scenario) -> None:
-        """A network's pipes are straight between their nodes, and its sources need no pressure."""
+        """A network's pipes are straight between their nodes, and its sources need no pressure.
+
+        In a town only the customers need it: a model may well have none at a pump's inlet, or on a hill.
+        """
         circuit = self._circuit
         if line := grid.pipes.get(None):
             points, numbers = self.along(None)
@@ -77,7 +82,11 @@ class Points:
             )
         else:
             pressure_m = self.steady.head_m - circuit.elevation_m
-            nodes = [(pressure_m[at], name) for name, at in circuit.junctions.items() if at not in circuit.sources]
+            nodes = [
+                (pressure_m[at], name)
+                for name, at in circuit.junctions.items()
+                if at not in circuit.sources and (circuit.draw_m3_s[at] > 0 or not grid.layout.is_town)
+            ]
             least_m, name = min(nodes, default=(0.0, ""))
             place = f"the node '{name}'"
         if least_m < 0:

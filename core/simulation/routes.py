@@ -12,10 +12,12 @@ from numpy.typing import ArrayLike
 from core.arrays import Real
 from core.constants import GRAVITY_M_S2
 from core.messages import InputError
-from core.networks import Link, Network, Node, Place, fence, has_wave_speed, paths_from
+from core.networks import Device, Link, Network, Node, Place
 from core.pipeline import Section, Setup, first_wave_speed_m_s
+from core.simulation.extent import Extent, extent_of
+from core.simulation.scenario import Scenario
 
-MOST_PIPES = 400
+_ANY_TEST = Scenario(1.0)
 
 
 @dataclass(frozen=True)
@@ -55,18 +57,34 @@ class Route:
 
 @dataclass(frozen=True)
 class Layout:
-    """What a wave from the valve can reach: no shut pipe, and nothing behind one, a reservoir or an open node."""
+    """What the loggers can hear of a wave from the valve. Where the network goes on unheard, a node is open.
+
+    `record_s` follows the valve's move, and is None where the scenario's periods decide it.
+    """
 
     nodes: tuple[Node, ...]
     routes: tuple[Route, ...]
     valve: Place
+    devices: tuple[Device, ...] = ()
+    record_s: float | None = None
+    is_town: bool = False
+
+    def duration_s(self, scenario: Scenario) -> float:
+        """From the start of the valve's move to the end of the record."""
+        return scenario.valve.duration_s + (self.record_s or 4 * scenario.periods * self.travel_s)
+
+    def holds(self, place: Place) -> bool:
+        if place.node is None:
+            return any(route.pipe == place.pipe for route in self.routes)
+        return any(place.node in (route.start, route.end) for route in self.routes)
 
     def route(self, pipe: str | None) -> Route:
         for route in self.routes:
             if route.pipe == pipe:
                 return route
         raise InputError(
-            f"The pipe '{pipe}' is shut, cut off or too far from the valve. Choose one that the wave reaches."
+            f"The pipe '{pipe}' is shut, cut off or too far from the valve to be heard before the record ends. "
+            "Choose one that the wave reaches."
         )
 
     def locate(self, place: Place) -> tuple[Route, float]:
@@ -87,6 +105,9 @@ class Layout:
         for route in self.routes:
             neighbours[route.start].append((route.travel_s, route.end))
             neighbours[route.end].append((route.travel_s, route.start))
+        for device in self.devices:
+            neighbours[device.inlet or device.node].append((0.0, device.node))
+            neighbours[device.node].append((0.0, device.inlet or device.node))
         first, position_m = self.locate(self.valve)
         along_s = float(np.interp(position_m, first.joints_m, first.joints_s))
         arrivals_s, waiting = {}, sorted([(along_s, first.start), (first.travel_s - along_s, first.end)])
@@ -123,38 +144,35 @@ def impedance(section: Section) -> float:
     return first_wave_speed_m_s(section) / (GRAVITY_M_S2 * section.area_m2)
 
 
-def layout_of(setup: Setup) -> Layout:
+def layout_of(setup: Setup, scenario: Scenario = _ANY_TEST) -> Layout:
     if setup.network is None:
         route = Route(None, "reservoir", "valve", setup.sections, setup.elevation_m or ((0.0, 0.0),))
         first_m, last_m = route.elevation_at([0.0, route.end_m]).tolist()
         ends = (Node(route.start, "reservoir", first_m), Node(route.end, "junction", last_m))
-        return Layout(ends, (route,), Place(route.end))
+        return Layout(ends, (route,), Place(route.end), record_s=scenario.record_s)
     if setup.valve is None:
         raise InputError("The network has no valve. Say at which node, or where along a pipe, the test lets water out.")
     network, valve = setup.network, setup.network.settled(setup.valve)
-    pipes = _simulated_pipes(network, valve, [sensor.place for sensor in setup.sensors])
-    links = [link for link in network.links if link.name in pipes]
-    nodes = [network.node(name) for name in dict.fromkeys(end for link in links for end in (link.start, link.end))]
-    for number, node in enumerate(nodes):
-        if node.kind == "junction" and not all(link.shut or link.name in pipes for link in network.links_at(node.name)):
-            nodes[number] = replace(node, kind="open", head_m=None)
-    return Layout(tuple(nodes), tuple(_route(network, link) for link in links), valve)
+    extent = extent_of(network, valve, tuple(sensor.place for sensor in setup.sensors), scenario)
+    routes = tuple(_route(network, link) for link in extent.links)
+    return Layout(_nodes(network, extent), routes, valve, extent.devices, extent.record_s, extent.is_town)
 
 
-def _simulated_pipes(network: Network, valve: Place, loggers: list[Place]) -> set[str]:
-    """The tested pipes, and the nearest beyond them. It ends at a node with a pipe whose bore or wall is not known."""
-    pipes = {link.name for link in fence(network, valve, loggers).links}
-    if len(pipes) > MOST_PIPES:
-        pipes = (
-            {valve.pipe} if valve.pipe else {link.name for link in network.links_at(valve.node or "") if not link.shut}
-        )
-    for name in paths_from(network, valve).nodes:
-        links = [link for link in network.links_at(name) if not link.shut]
-        reached = network.node(name).kind == "junction" and any(link.name in pipes for link in links)
-        if reached and len(pipes) < MOST_PIPES:
-            known = all(link.section.diameter_m and has_wave_speed(link.section) for link in links)
-            pipes.update(link.name for link in links if known)
-    return pipes
+def _nodes(network: Network, extent: Extent) -> tuple[Node, ...]:
+    """A device with no inlet stands for what lies beyond its node, which is then no open end."""
+    names = [end for link in extent.links for end in (link.start, link.end)]
+    names += [end for each in extent.devices for end in each.nodes]
+    pipes = {link.name for link in extent.links}
+    edge = {end for each in set(network.devices) - set(extent.devices) for end in each.nodes}
+    fed = {each.node for each in extent.devices if each.inlet is None and each.kind != "vessel"}
+    nodes = []
+    for node in map(network.node, dict.fromkeys(names)):
+        goes_on = node.name in edge or not all(link.shut or link.name in pipes for link in network.links_at(node.name))
+        if node.kind == "junction" and goes_on:
+            nodes.append(replace(node, kind="open", head_m=None))
+        else:
+            nodes.append(replace(node, kind="junction") if node.kind == "open" and node.name in fed else node)
+    return tuple(nodes)
 
 
 def _route(network: Network, link: Link) -> Route:

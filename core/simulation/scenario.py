@@ -43,6 +43,14 @@ class Throttle:
 
 
 @dataclass(frozen=True)
+class ShutValve:
+    """A valve that is shut, on a pipe that the drawing has open."""
+
+    position_m: float
+    pipe: str | None = None
+
+
+@dataclass(frozen=True)
 class Branch:
     """A dead-end branch, with the wall and wave speed of the main where it leaves it."""
 
@@ -81,9 +89,9 @@ class WeakWall:
     pipe: str | None = None
 
 
-Fitting = Leak | Throttle | Branch | AirPocket
+Fitting = Leak | Throttle | ShutValve | Branch | AirPocket
 Stretch = BoreChange | WeakWall
-Feature = Throttle | Branch | AirPocket | Stretch
+Feature = Throttle | ShutValve | Branch | AirPocket | Stretch
 
 
 @dataclass(frozen=True)
@@ -178,9 +186,10 @@ class Scenario:
     """One valve test. `pressure_m` is the gauge head at the valve before it moves.
 
     The true wave speeds are the setup's times `wave_speed_factor`. `creep` replaces the material's in each plastic
-    section. The record goes on for `periods` of the wave, 4L/a each, after the valve has stopped. In a network L/a
-    is the time to the farthest point, and all reservoirs are raised or lowered together to give `pressure_m`. `seed`
-    decides the noise, and when customers open their taps.
+    section. After the valve has stopped, the record goes on for `record_s`, or else for `periods` of the wave, 4L/a
+    each. In a network L/a is the time to the farthest point, but in a town the periods end after about 6 s. All
+    reservoirs are raised or lowered together to give `pressure_m`. `seed` decides the noise, and when customers open
+    their taps.
     """
 
     flow_l_s: float
@@ -196,6 +205,7 @@ class Scenario:
     periods: float = 5.0
     seed: int = 0
     street: Street = Street()
+    record_s: float | None = None
 
     def values(self) -> dict[str, Any]:
         """The fields of the scenario and of its valve, logger, noise, reservoir and street, whose names all differ."""

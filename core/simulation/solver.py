@@ -1,11 +1,11 @@
-"""The water-hammer equations in time, by the method of characteristics. It shares nothing with the analysis's model."""
+"""From a setup and a scenario to the pressures at the sensors. It shares nothing with the analysis's model."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import Index, Real
+from core.arrays import Real
 from core.constants import GRAVITY_M_S2
 from core.networks import Place
 from core.pipeline import Setup, check_setup
@@ -14,14 +14,15 @@ from core.simulation.circuit import Circuit
 from core.simulation.grid import Grid, Reaches, lay_out
 from core.simulation.junctions import Junctions
 from core.simulation.limits import check_scenario
+from core.simulation.march import March
 from core.simulation.points import Points
 from core.simulation.response import Envelope, Response, Wall
 from core.simulation.routes import layout_of
 from core.simulation.sampling import value_at
-from core.simulation.scenario import Scenario
+from core.simulation.scenario import Scenario, ShutValve
+from core.simulation.stages import stages_of, steps_from
+from core.simulation.supply import Supply
 
-STEPS_BETWEEN_REPORTS = 500
-VALUES_IN_BLOCK = 24_000  # few enough to stay in the processor's cache
 BESIDE_THE_VALVE_M = 0.5
 
 
@@ -38,15 +39,26 @@ def solve(setup: Setup, scenario: Scenario, progress: Progress = SILENT, *, reac
     """The main's response to the valve's move. `reaches`, to the farthest point, overrides the solver's own grid."""
     check_setup(setup)
     check_scenario(setup, scenario)
-    grid = lay_out(layout_of(setup), scenario, reaches)
+    layout, supply = layout_of(setup, scenario), _supply(setup, scenario)
+    grid = lay_out(supply.feeding(layout) if supply else layout, scenario, reaches)
     circuit = Circuit(grid, scenario)
+    if layout.is_town:
+        circuit.reorder(np.argsort(steps_from(circuit, [circuit.valve]), kind="stable"))
     points = Points(circuit, grid, scenario)
-    tappings = [_tapping(sensor.place, circuit, points, grid) for sensor in setup.sensors]
-    watched = np.array([tapping.point for tapping in tappings], dtype=np.intp)
-    history, *extremes_m = _march(points, Junctions(circuit, points, grid, scenario), grid, watched, progress)
-    pressure_m = np.array([_pressure(points, each, *history[:, :, number].T) for number, each in enumerate(tappings)])
-    envelopes = tuple(_envelope(pipe, points, *extremes_m) for pipe in grid.pipes.values())
-    steady_m = np.maximum(points.steady.head_m - circuit.elevation_m, 0)
+    places = [setup.network.settled(each.place) if setup.network else each.place for each in setup.sensors]
+    tappings = {place: _tapping(place, circuit, points, grid) for place in places if layout.holds(place)}
+    watched = np.array([tapping.point for tapping in tappings.values()], dtype=np.intp)
+    stages = stages_of(circuit, grid, np.searchsorted(points.first, watched, "right") - 1)
+    march = March(points, Junctions(circuit, points, grid, scenario), stages, watched, progress)
+    heard_m = {
+        place: _pressure(points, tapping, *march.history[:, :, number].T)
+        for number, (place, tapping) in enumerate(tappings.items())
+    }
+    for place in set(places) - set(heard_m) if supply else ():
+        heard_m[place] = np.full(len(march.history), supply and supply.pressure_m(place, points.steady.rise_m))
+    pressure_m = np.array([heard_m[place] for place in places])
+    envelopes = tuple(_envelope(pipe, points, march.lowest_m, march.highest_m) for pipe in grid.pipes.values())
+    steady_m = np.maximum(points.steady.head_m - circuit.elevation_m, 0) * points.steady.fed
     return Response(
         step_s=grid.step_s,
         pressure_m=pressure_m[:, grid.lead_steps :],
@@ -63,54 +75,11 @@ def solve(setup: Setup, scenario: Scenario, progress: Progress = SILENT, *, reac
     )
 
 
-def _march(
-    points: Points, junctions: Junctions, grid: Grid, watched: Index, progress: Progress
-) -> tuple[Real, Real, Real]:
-    """Head and flow at the watched points (steps by 2 by points), and each point's lowest and highest head.
-
-    Along the characteristics, C⁺ = H + B·Q − loss and C⁻ = H − B·Q + loss move one point a step. Where they meet,
-    Q = (C⁺ − C⁻)/(B₁ + B₂) and H = C⁺ − B₁·Q, with the impedances of the reaches before and beyond.
-    The time goes on calling NumPy, not on the sums. So the arrays are flat and reused, and the extremes and the history
-    are taken from a block of steps at once.
-    """
-    block = np.empty((max(1, VALUES_IN_BLOCK // len(points.head_m)), 2, len(points.head_m)))
-    rows = [tuple(row) for row in block]
-    head, flow = points.head_m, points.flow_m3_s
-    arriving = np.array([head, flow])
-    flat, (from_before, from_beyond) = arriving.ravel(), arriving
-    sent_back, sent_on, loss, rest = np.empty((4, len(head)))
-    (before, beyond), resistance, friction, creep = points.impedance, points.resistance, points.friction, points.creep
-    soft, admittance = before * points.softening, 1 / ((before + beyond) * points.softening)
-    onward, backward = (sent_on[:-1], loss[:-1], from_before[1:]), (sent_back[1:], loss[1:], from_beyond[:-1])
-    add, subtract, multiply, absolute, close = np.add, np.subtract, np.multiply, np.absolute, junctions.close
-    lowest, highest = head.copy(), head.copy()
-    steps = grid.lead_steps + grid.steps
-    history = np.empty((steps + 1, 2, len(watched)))
-    history[0] = arriving[:, watched]
-    for first in range(1, steps + 1, len(block)):
-        if (first - 1) % STEPS_BETWEEN_REPORTS < len(block):
-            progress.report(first / steps, "Simulating the wave")
-        for step, row in zip(range(first, steps + 1), rows, strict=False):
-            multiply(multiply(absolute(flow, loss), resistance, loss), flow, loss)
-            if friction:
-                loss += friction.advance(flow)
-            level = subtract(head, 0.5 * creep.advance(head), rest) if creep else head
-            add(level, multiply(beyond, flow, sent_on), sent_on)
-            subtract(level, multiply(before, flow, sent_back), sent_back)
-            subtract(*onward)
-            add(*backward)
-            if creep:
-                arriving += 0.5 * (creep.gain * head - creep.carried)
-                arriving *= points.softening
-            close(flat, step)
-            head, flow = row
-            multiply(subtract(from_before, from_beyond, flow), admittance, flow)
-            subtract(from_before, multiply(soft, flow, head), head)
-        done = block[: steps + 1 - first]
-        np.minimum(lowest, done[:, 0].min(axis=0), out=lowest)
-        np.maximum(highest, done[:, 0].max(axis=0), out=highest)
-        history[first : first + len(done)] = done[:, :, watched]
-    return history, lowest, highest
+def _supply(setup: Setup, scenario: Scenario) -> Supply | None:
+    if setup.network is None:
+        return None
+    shut = {item.pipe for item in scenario.features if isinstance(item, ShutValve)}
+    return Supply(setup.network, setup.valve, scenario.valve.start_opening * scenario.flow_l_s, shut)
 
 
 def _tapping(place: Place, circuit: Circuit, points: Points, grid: Grid) -> _Tapping:

@@ -5,6 +5,7 @@ import numpy as np
 from core.pipeline import Setup
 from core.simulation.routes import Layout, layout_of
 from core.simulation.scenario import Logger, Scenario, ValveMove
+from core.simulation.supply import Supply
 
 SURGE_M = 10.0
 PRESSURE_M = 40.0
@@ -14,6 +15,8 @@ SAMPLES_A_TRIP = 200
 PIPES_RESOLVED = 3
 STEADY_PERIODS = 30
 STEADY_S = (30.0, 600.0)
+TOWN_CLOSURE = ValveMove(0.06)
+TOWN_LOGGER = Logger(rate_hz=200.0, steady_s=60.0)
 
 
 def typical_scenario(setup: Setup) -> Scenario:
@@ -21,14 +24,24 @@ def typical_scenario(setup: Setup) -> Scenario:
     layout = layout_of(setup)
     surge_m_per_l_s = layout.valve_impedance / 1000
     flow_l_s = setup.flow_l_s or _rounded(SURGE_M / surge_m_per_l_s)
+    pressure_m = _supplied_m(setup, layout, flow_l_s) or _pressure_m(layout, surge_m_per_l_s * flow_l_s)
+    if layout.is_town:
+        return Scenario(flow_l_s, pressure_m, valve=TOWN_CLOSURE, logger=TOWN_LOGGER)
     trip_s = 2 * layout.travel_s
     detail_s = _detail_s(layout)
     closure_s = _rounded(max(CLOSURE_SHARE * detail_s, QUICKEST_CLOSURE_S), 1)
     steady_s = _rounded(float(np.clip(STEADY_PERIODS * 2 * trip_s, *STEADY_S)))
     logger = Logger(rate_hz=_rounded(max(SAMPLES_A_TRIP / detail_s, 10.0), 1), steady_s=steady_s)
-    return Scenario(
-        flow_l_s, _pressure_m(layout, surge_m_per_l_s * flow_l_s), valve=ValveMove(closure_s), logger=logger
-    )
+    return Scenario(flow_l_s, pressure_m, valve=ValveMove(closure_s), logger=logger)
+
+
+def _supplied_m(setup: Setup, layout: Layout, flow_l_s: float) -> float | None:
+    """What the drawing's steady flow leaves at the valve, where friction or devices part it from the reservoirs'."""
+    if setup.network is None or not (layout.is_town or layout.devices):
+        return None
+    supply = Supply(setup.network, layout.valve, flow_l_s)
+    pressure_m = supply.pressure_m(layout.valve)
+    return _rounded(pressure_m, 3) if supply.has_level(layout.valve) and pressure_m >= 1 else None
 
 
 def _detail_s(layout: Layout) -> float:

@@ -19,15 +19,20 @@ from core.recordings import Recording, write_csv
 _NUMBERS = {
     "the test": {
         "--flow": ("flow_l_s", "L/S", "through the open valve; the setup's, or enough for a surge of 10 m"),
-        "--pressure": ("pressure_m", "M", "at the valve before it moves; the reservoirs', or else 40 or more"),
-        "--closure": ("duration_s", "S", "the time that the valve takes; a twentieth of the round trip"),
+        "--pressure": ("pressure_m", "M", "at the valve before it moves; the drawing's, or else 40 or more"),
+        "--closure": (
+            "duration_s",
+            "S",
+            "the time that the valve takes; a twentieth of the round trip, 0.06 in a town",
+        ),
         "--from-opening": ("start_opening", "SHARE", "the valve's opening at first; 1, which is fully open"),
         "--to-opening": ("end_opening", "SHARE", "the valve's opening at last; 0, which is shut"),
     },
     "the logger": {
         "--rate": ("rate_hz", "HZ", "samples a second; about 200 in a round trip"),
         "--steady": ("steady_s", "S", "of steady flow before the closure; 30 periods of the wave"),
-        "--periods": ("periods", "N", "of the wave (4L/a) after the closure; 5"),
+        "--periods": ("periods", "N", "of the wave (4L/a) after the closure; 5, but about 6 s in a town"),
+        "--record": ("record_s", "S", "after the closure, in place of --periods; none"),
         "--noise": ("level_m", "M", "standard deviation of the broad noise; 0.02"),
         "--colour": ("colour", "SHARE", "correlation of the noise from sample to sample; 0.7"),
         "--drift": ("drift_m", "M", "standard deviation of a slow drift; 0.01"),
@@ -77,6 +82,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--clock-errors", type=float, nargs="+", metavar="S", help="one for each sensor, which then gets its own file"
     )
     _add_repeated(missed, "--throttle", ("PLACE", "LOSS"), "a partly shut valve that loses LOSS velocity heads")
+    _add_repeated(missed, "--shut-valve", ("PLACE",), "a valve that is shut, on a pipe that the drawing has open")
     _add_repeated(missed, "--bore-change", ("PLACE", "LENGTH_M", "BORE_M"), "a stretch of another bore")
     _add_repeated(missed, "--weak-wall", ("PLACE", "LENGTH_M", "SHARE"), "a stretch whose wave is slower by SHARE")
     _add_repeated(missed, "--branch", ("PLACE", "LENGTH_M", "BORE_M"), "a dead-end branch")
@@ -126,6 +132,7 @@ def _scenario(setup: Setup, options: argparse.Namespace) -> sim.Scenario:
 
     features = (
         *items(sim.Throttle, "--throttle"),
+        *items(sim.ShutValve, "--shut-valve"),
         *items(sim.BoreChange, "--bore-change"),
         *items(sim.WeakWall, "--weak-wall"),
         *items(sim.Branch, "--branch"),

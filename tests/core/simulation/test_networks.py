@@ -13,7 +13,6 @@ from core.constants import GRAVITY_M_S2 as G
 from core.messages import InputError
 from core.networks import Link, Network, Node, Place
 from core.pipeline import Section, Sensor, Setup, line_as_network
-from core.simulation import routes
 from tests.benchmarks.random_networks_cases import random_network
 
 SMALL_L_S = 0.003  # a wave so small that an orifice's law is straight
@@ -110,12 +109,19 @@ def test_steady_flow_stays_steady_in_any_network_and_street(seed):
     assert np.ptp(sim.solve(case.built, still, reaches=60).pressure_m, axis=1).max() < 1e-6
 
 
-def test_a_town_is_cut_with_no_echo_where_it_is_too_large_or_its_walls_are_unknown(monkeypatch):
-    setup = network({"RA": 300, "AB": 300, "BC": 300, "CT": 300}, sensors=(AT_T, Place("B")))
-    monkeypatch.setattr(routes, "MOST_PIPES", 3)
-    assert rise(setup, [0.5, 3.5]) == pytest.approx([1, 1], abs=1e-6)
-    monkeypatch.undo()
-    assert rise(setup, 3.5) == pytest.approx(-1)
+def test_a_shut_valve_is_a_dead_end_and_what_it_cuts_off_is_drained():
+    setup = network({"RT": 900, "TE": 500}, Node("E", demand_l_s=2, elevation_m=-3), sensors=(AT_T, Place("E")))
+    shut = {"features": (sim.ShutValve(200, "TE"),), "leaks": (sim.Leak(400, 1e-5, "TE"),)}
+    assert rise(setup, [0.39, 0.43], **shut) == pytest.approx([0.5, 1], abs=1e-6)
+    response = sim.solve(setup, replace(TEST, **shut))
+    assert (response.pressure_m[1], response.leak_flows_l_s) == (pytest.approx(3 * 300 / 500), (0,))
+
+
+def test_a_shut_valve_on_a_loop_sends_the_water_the_other_way():
+    pipes, flow = {"RA": 500, "AT": 400, "AB": 300, "BT": 300}, {"flow_l_s": 10, "periods": 0.25}
+    setup = network(pipes, sensors=(Place("A"),), friction=0.02)
+    response = sim.solve(setup, replace(TEST, features=(sim.ShutValve(100, "AT"),), **flow))
+    assert response.pressure_m[0, 0] - 50 == pytest.approx(0.02 * 600 / 0.2 * (0.01 / (np.pi * 0.01)) ** 2 / (2 * G))
 
 
 @pytest.mark.parametrize(
@@ -124,6 +130,9 @@ def test_a_town_is_cut_with_no_echo_where_it_is_too_large_or_its_walls_are_unkno
         ({"leaks": (sim.Leak(10, 1e-5),)}, "names no pipe"),
         ({"leaks": (sim.Leak(10, 1e-5, "AR"),)}, "'AR' is shut"),
         ({"features": (sim.Throttle(301, 5, "AT"),)}, "off the pipe 'AT'"),
+        ({"features": (sim.ShutValve(100, "AT"),)}, "No reservoir or open end feeds the valve"),
+        ({"record_s": 0.2, "leaks": (sim.Leak(10, 1e-5, "RA"),)}, "too far from the valve to be heard"),
+        ({"record_s": 0}, "The record's length is 0"),
         ({"pressure_m": 20}, "does not reach the node 'A'"),
         ({"street": sim.Street(wear=0.5)}, "The wear is 0.5"),
     ],
