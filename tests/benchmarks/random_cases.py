@@ -1,5 +1,6 @@
 """What every kind of random main has in common."""
 
+import hashlib
 import math
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -12,6 +13,8 @@ from core.pipeline import Setup
 
 START = datetime(2026, 5, 4, 10, 30)
 LEAK_ECHO = 0.03
+NEAR_SHARE = 0.05  # of a line's length
+NEAR_IN_NETWORK_M = 50.0
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,11 @@ class Case:
     moves: tuple[sim.ValveMove, ...]
     clock_errors_s: tuple[float, ...]  # of each sensor's own logger; none where one logger has them all
 
+    @property
+    def near_m(self):
+        """A place is a leak's if it is this near, or if its interval holds the leak."""
+        return NEAR_IN_NETWORK_M if self.built.network else NEAR_SHARE * self.built.length_m
+
     def tested(self, noise_seed=0):
         """The recordings, and the response of the first test, which has the true leaks and walls."""
         recordings, responses = [], []
@@ -38,6 +46,26 @@ class Case:
             else:
                 recordings.append(sim.record(*test, seed))
         return recordings, responses[0]
+
+    def fingerprint(self):
+        """A short name for all that decides the recordings. A town's numbers go in as arrays, which is quick."""
+        built, network = self.built, self.built.network
+        sensors = [(sensor.channel, sensor.place) for sensor in built.sensors]
+        test = (self.scenario, self.moves, self.clock_errors_s, sensors, built.valve, built.sections, built.elevation_m)
+        digest = hashlib.sha256(repr(test).encode())
+        if network:
+            sections = (link.section for link in network.links)
+            pipes = [(each.length_m, each.diameter_m, each.wave_speed_m_s, each.friction_factor) for each in sections]
+            nodes = [(node.elevation_m, node.head_m, node.demand_l_s) for node in network.nodes]
+            digest.update(np.array(pipes, dtype=float).tobytes() + np.array(nodes, dtype=float).tobytes())
+            digest.update(" ".join(f"{link.start} {link.end} {link.shut}" for link in network.links).encode())
+        return digest.hexdigest()[:12]
+
+    def stretch(self, pipe):
+        """A pipe's length as built over its length as drawn."""
+        if pipe is None:
+            return 1.0
+        return self.built.network.link(pipe).section.length_m / self.drawing.network.link(pipe).section.length_m
 
     def echo(self, pipe, area_m2):
         """The share of a wave that a leak sends back, B·q/(4H + B·q), in the pipe's median impedance B."""

@@ -6,10 +6,6 @@ from tests.benchmarks.random_networks_cases import random_network
 WITHIN_M = 30.0
 
 
-def try_seed(seed, settings, cache=None):
-    return (score.attempt(random_network(seed), settings, cache=cache),)
-
-
 def rows(done):
     trials = [trial for (trial,) in done]
     first, named = ([t.found_within(WITHIN_M, others) for t in score.leaky(trials)] for others in (False, True))
@@ -25,4 +21,4 @@ def rows(done):
 
 
 if __name__ == "__main__":
-    score.run(__doc__, 100, try_seed, rows)
+    score.run(score.command_line(__doc__, 100).parse_args(), random_network, rows, plant=None)

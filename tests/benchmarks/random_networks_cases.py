@@ -14,8 +14,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from core import simulation as sim
-from core.networks import Link, Network, Node, Place
-from core.pipeline import Sensor, Setup, round_trip_s
+from core.networks import Link, Network, Node, Place, fence, paths_from
+from core.pipeline import Sensor, Setup
 from tests.benchmarks.random_cases import Case, impedance, leak_area_m2, one_of, street_logger
 from tests.benchmarks.random_streets_cases import PLASTICS, STOCK, closure, laid_in, random_material, street_clutter
 
@@ -83,11 +83,11 @@ def random_network(seed):
 
     street = street_clutter(rng.random() < 0.5, seed, rng, busy_share=0.1)
     admittance = sum(1 / impedance(link.section) for link in built.network.links_at("T"))
-    part = replace(built, network=_drawn(town, tested))
+    part = fence(_drawn(town, tested), built.valve, [sensor.place for sensor in sensors])
     scenario = sim.Scenario(
         flow_l_s=1000 * rng.uniform(5, 12) * admittance,
         pressure_m=level_m - town.nodes["T"].elevation_m - 1,
-        valve=closure(round_trip_s(part), street, rng, hand_share=0.1),
+        valve=closure(2 * paths_from(part, built.valve, "time_s").farthest(), street, rng, hand_share=0.1),
         logger=street_logger(rng, len(sensors)),
         periods=3,
         street=street,

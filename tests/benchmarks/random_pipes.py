@@ -4,22 +4,16 @@ import statistics
 
 from tests.benchmarks.random_pipes_cases import random_pipe
 from tests.benchmarks.random_trials import (
-    attempt,
     bound_row,
     called,
+    command_line,
     false_place_row,
     intact,
     interval_rows,
     leaky,
     planted_row,
     run,
-    with_bounds,
-    with_planted,
 )
-
-
-def try_seed(seed, settings, cache=None):
-    return with_planted(with_bounds(attempt(random_pipe(seed), settings, cache=cache)), settings)
 
 
 def rows(done):
@@ -46,4 +40,4 @@ def rows(done):
 
 
 if __name__ == "__main__":
-    run(__doc__, 300, try_seed, rows)
+    run(command_line(__doc__, 300).parse_args(), random_pipe, rows)

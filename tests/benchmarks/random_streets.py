@@ -6,10 +6,6 @@ from tests.benchmarks.random_streets_cases import random_street
 WITHIN = 0.02  # of the length
 
 
-def try_seed(seed, settings, cache=None):
-    return score.with_planted(score.with_bounds(score.attempt(random_street(seed), settings, cache=cache)), settings)
-
-
 def rows(done):
     trials = [each[0] for each in done]
     found = [trial.found_within(WITHIN * trial.case.built.length_m) for trial in score.leaky(trials)]
@@ -29,4 +25,4 @@ def rows(done):
 
 
 if __name__ == "__main__":
-    score.run(__doc__, 200, try_seed, rows)
+    score.run(score.command_line(__doc__, 200).parse_args(), random_street, rows)

@@ -1,8 +1,8 @@
 """What the benchmarks of random mains share: the command line, one analysis against its truth, and the figures."""
 
 import argparse
-import hashlib
 import math
+import os
 import pickle
 import statistics
 import time
@@ -21,8 +21,6 @@ from core.simulation import Leak
 from tests.benchmarks.random_bounds import has_bound, position_bounds_m
 from tests.benchmarks.random_cases import Case
 
-NEAR_SHARE = 0.05  # a place is a leak's if it is within this share of a line's length, or its interval holds the leak
-NEAR_IN_NETWORK_M = 50.0
 DEVIATIONS_IN_INTERVAL = 2 * 1.96
 
 
@@ -67,9 +65,8 @@ class Trial:
 
     def is_real(self, leak):
         """Whether a reported leak, or one of its other places, is where a leak is."""
-        near_m = NEAR_IN_NETWORK_M if self.case.built.network else NEAR_SHARE * self.case.built.length_m
         places = [(place, true) for place in (leak, *leak.alternatives) for true in self.truth]
-        return any(_holds_place(place, true) or self.apart_m(place, true) < near_m for place, true in places)
+        return any(_holds_place(place, true) or self.apart_m(place, true) < self.case.near_m for place, true in places)
 
     def found(self):
         return any(map(self.is_real, self.reported))
@@ -156,44 +153,75 @@ def with_detectable_leak(pipe, result, rng):
     return replace(pipe, scenario=replace(pipe.scenario, leaks=(leak,)))
 
 
-def with_planted(trial, settings):
-    """The trial and, if its main is rightly called intact, a second one with a leak of the detectable size."""
-    if trial.truth or trial.verdict != "no_leak":
-        return (trial,)
-    planted = with_detectable_leak(trial.case, trial.result, np.random.default_rng([trial.case.seed, 1]))
-    return trial, attempt(planted, settings, noise_seed=1)
+def at_a_seen_position(trial, rng):
+    return with_detectable_leak(trial.case, trial.result, rng)
 
 
 def _tested(case, noise_seed, cache):
-    """The recordings and the drawn pipes' true leaks. A kept file is named by all that its case holds."""
-    name = f"{type(case).__name__}-{case.seed}-{hashlib.sha256(repr((case, noise_seed)).encode()).hexdigest()[:12]}"
-    path = cache and cache / f"{name}.pickle"
+    """The recordings, and the true leaks at their places on the drawn pipes."""
+    path = cache and cache / f"{type(case).__name__}-{case.seed}-{noise_seed}-{case.fingerprint()}.pickle"
     if path and path.exists():
-        return pickle.loads(path.read_bytes())
-    recordings, response = case.tested(noise_seed)
-    network = case.drawing.network
-    tested = recordings, tuple(leak for leak in response.leaks if network is None or network.has_link(leak.pipe))
-    if path:
-        cache.mkdir(parents=True, exist_ok=True)
-        path.with_suffix(".part").write_bytes(pickle.dumps(tested))
-        path.with_suffix(".part").replace(path)
-    return tested
+        recordings, leaks = pickle.loads(path.read_bytes())
+    else:
+        recordings, response = case.tested(noise_seed)
+        leaks = response.leaks
+        if path:
+            cache.mkdir(parents=True, exist_ok=True)
+            part = path.with_suffix(f".{os.getpid()}.part")
+            part.write_bytes(pickle.dumps((recordings, leaks)))
+            part.replace(path)
+    drawn = (leak for leak in leaks if leak.pipe is None or case.drawing.network.has_link(leak.pipe))
+    return recordings, tuple(replace(leak, position_m=leak.position_m / case.stretch(leak.pipe)) for leak in drawn)
 
 
-def run(description, count, try_seed, rows):
-    """`try_seed(seed, settings, cache)` gives a case's trials, and `rows` turns a list of those into the table."""
+def _try_seed(seed, case_of, plant, options):
+    """The case's trial and, if its main is rightly called intact, a second one with a leak of the detectable size."""
+    settings = Settings(pfa=options.pfa)
+    trial = attempt(case_of(seed), settings, cache=options.cache)
+    if trial.truth:
+        return (with_bounds(trial) if options.bounds else trial,)
+    planted = (
+        plant and options.planted and trial.verdict == "no_leak" and plant(trial, np.random.default_rng([seed, 1]))
+    )
+    return (trial, attempt(planted, settings, 1, options.cache)) if planted else (trial,)
+
+
+def _record_seed(seed, case_of, cache):
+    start_s = time.process_time()
+    with threadpool_limits(1):
+        _tested(case := case_of(seed), 0, cache)
+    return f"{seed:4} {case.kind:14} | {case.describe()} | simulated in {time.process_time() - start_s:.1f} s"
+
+
+def command_line(description, count):
     parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("--count", type=int, default=count, help="how many cases")
-    parser.add_argument("--first", type=int, default=0, help="the first case's seed")
-    parser.add_argument("--seeds", type=int, nargs="+", help="these cases only")
-    parser.add_argument("--jobs", type=int, default=2, help="processes")
-    parser.add_argument("--pfa", type=float, default=0.01, help="the asked false-alarm probability")
-    parser.add_argument("--cache", type=Path, metavar="DIR", help="keep the recordings here, so a rerun only analyses")
-    options = parser.parse_args()
+    add = parser.add_argument
+    add("--count", type=int, default=count, help="how many cases")
+    add("--first", type=int, default=0, help="the first case's seed")
+    add("--seeds", type=int, nargs="+", help="these cases only")
+    add("--jobs", type=int, default=2, help="processes")
+    add("--pfa", type=float, default=0.01, help="the asked false-alarm probability")
+    add("--cache", type=Path, metavar="DIR", help="keep the recordings here, so a rerun only analyses")
+    add("--no-analysis", dest="analysis", action="store_false", help="only simulate, to fill the cache")
+    add("--no-planted", dest="planted", action="store_false", help="plant no leaks of the detectable size")
+    add("--no-bounds", dest="bounds", action="store_false", help="skip the Cramér-Rao bounds")
+    return parser
+
+
+def run(options, case_of, rows, plant=at_a_seen_position):
+    """`case_of(seed)` makes a case, and `rows` turns a list of each case's trials into the table.
+
+    `plant(trial, rng)` gives an intact case a leak that its result says would be found. With None, none is planted.
+    """
     seeds = options.seeds or range(options.first, options.first + options.count)
+    if not options.analysis:
+        with ProcessPoolExecutor(options.jobs) as pool:
+            for line in pool.map(partial(_record_seed, case_of=case_of, cache=options.cache), seeds):
+                print(line, flush=True)
+        return
     done = []
     with ProcessPoolExecutor(options.jobs) as pool:
-        for trials in pool.map(partial(try_seed, settings=Settings(pfa=options.pfa), cache=options.cache), seeds):
+        for trials in pool.map(partial(_try_seed, case_of=case_of, plant=plant, options=options), seeds):
             first, *planted = trials
             later = (f"planted, {'found' if trial.found() else 'MISSED'}: {trial}" for trial in planted)
             print(
