@@ -160,7 +160,7 @@ class _Graph:
         edges = edges[:, np.argsort(edges[2])]
         rows, columns, weights = edges[:, np.unique(edges[0] * (source + 1) + edges[1], return_index=True)[1]]
         matrix = csr_array((weights + 1e-12, (rows.astype(np.int32), columns.astype(np.int32))), (source + 1,) * 2)
-        return np.asarray(csgraph.dijkstra(matrix, indices=source)[:-1])
+        return np.asarray(csgraph.dijkstra(matrix, indices=[source])[0, :-1])
 
 
 @lru_cache(4)
