@@ -71,6 +71,14 @@ def network_example() -> Example:
     return Example("Network", notes, load_setup(FOLDER / "mill-brook.toml"), scenario, (0.0, 1.7, -2.4))
 
 
+def town_example() -> Example:
+    """A test at one hydrant of a worn town, with four loggers. `FOLDER` also has it as files, named town."""
+    leaks, street = (Leak(95.0, 9e-5, "Park-Road-12"),), replace(STATES["worn"], wear=0.015)
+    scenario = Scenario(1.0, 42.3, leaks, ValveMove(0.06), Logger(128.0, 40.0), wave_speed_factor=0.96, street=street)
+    notes = "Simulated. The worn town has a leak of 90 mm², which loses 2.6 L/s, 95 m along Park-Road-12."
+    return Example("Town", notes, load_setup(FOLDER / "town.toml"), scenario, (0.0, 1.7, -2.4, 0.6))
+
+
 def _trunk_main() -> Example:
     setup = Setup(
         sections=(Section(2000.0, 0.5, wave_speed_m_s=1050.0, friction_factor=0.02),),

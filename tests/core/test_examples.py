@@ -1,9 +1,9 @@
 import pytest
 
 from core.analysis import analyse
-from core.examples import FOLDER, demo, examples, network_example
+from core.examples import FOLDER, demo, examples, network_example, town_example
 from core.pipeline import load_setup
-from core.recordings import read_recording
+from core.recordings import pressure_trace, read_recording
 
 
 def test_the_demo_shows_the_papers_leak_and_a_weak_wall():
@@ -42,3 +42,19 @@ def test_the_bundled_network_gives_its_stated_leak_and_clocks():
     assert (leak.pipe, leak.position_m) == (true.pipe, pytest.approx(true.position_m, abs=10))
     assert leak.area_m2 == pytest.approx(true.area_m2, rel=0.1)
     assert [each.clock_offset_s or 0 for each in result.comparisons] == pytest.approx(example.clock_errors_s, abs=0.01)
+
+
+def test_the_bundled_town_is_the_examples_own_test():
+    example = town_example()
+    for number, (sensor, made) in enumerate(zip(example.setup.sensors, example.recordings(), strict=True), 1):
+        kept = read_recording(FOLDER / f"town-{number}.csv")
+        assert kept.simulated
+        assert pressure_trace(kept, sensor).head_m == pytest.approx(pressure_trace(made, sensor).head_m, abs=1e-3)
+
+
+def test_the_bundled_town_gives_its_stated_leak():
+    example = town_example()
+    result = analyse(example.setup, [read_recording(FOLDER / f"town-{number}.csv") for number in (1, 2, 3, 4)])
+    (leak,), (true,) = result.leaks, example.scenario.leaks
+    assert (leak.pipe, leak.position_m) == (true.pipe, pytest.approx(true.position_m, abs=20))
+    assert leak.area_m2 == pytest.approx(true.area_m2, rel=0.35)
