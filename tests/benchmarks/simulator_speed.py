@@ -55,8 +55,8 @@ def _test(network, valve, flow_l_s):
     )
     setup = Setup((), (Sensor("P", node=valve),), network=replace(network, links=links), valve=Place(valve))
     travel_s, move = layout_of(setup).travel_s, ValveMove(case.CLOSURE_S, "linear")
-    periods, pressure_m = (case.DURATION_S - case.CLOSURE_S) / (4 * travel_s), typical_scenario(setup).pressure_m
-    scenario = Scenario(flow_l_s, pressure_m, valve=move, unsteady_friction=False, periods=periods)
+    record_s, pressure_m = case.DURATION_S - case.CLOSURE_S, typical_scenario(setup).pressure_m
+    scenario = Scenario(flow_l_s, pressure_m, valve=move, unsteady_friction=False, record_s=record_s)
     return setup, scenario, round(travel_s / case.STEP_S)
 
 
@@ -71,7 +71,7 @@ def _time_own(setup, scenario, reaches):
 
 def _as_json(setup, scenario, reaches):
     """The network in its steady flow, from which rthym-moc must be started."""
-    grid = lay_out(layout_of(setup), scenario, reaches)
+    grid = lay_out(layout_of(setup, scenario), scenario, reaches)
     circuit = Circuit(grid, scenario)
     steady = Points(circuit, grid, scenario).steady
     nodes = [vars(node) | {"head_m": steady.head_m[circuit.junctions[node.name]]} for node in grid.layout.nodes]

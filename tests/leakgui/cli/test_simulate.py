@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from core import simulation as sim
+from core.examples import FOLDER
 from core.pipeline import load_setup
 from core.recordings import read_recording
 from leakgui.cli import main
@@ -137,3 +138,25 @@ def test_a_network_takes_leaks_on_pipes_and_nodes_and_gives_each_logger_its_file
     for place, message in [("100", "is not a place"), ("High Street:5", "does not have"), ("AE:201", "off the pipe")]:
         assert main([*command, "--leak", place, "20"]) == 2
         assert message in capsys.readouterr().err
+
+
+def test_a_town_is_tested_with_a_shut_valve_for_so_many_seconds(tmp_path):
+    command = [
+        "simulate",
+        str(FOLDER / "town.toml"),
+        "--record",
+        "1.5",
+        "--steady",
+        "2",
+        "--noise",
+        "0",
+        "--drift",
+        "0",
+    ]
+    rises = []
+    for name, more in (("open.csv", []), ("shut.csv", ["--shut-valve", "Victoria-Road-9:160"])):
+        assert main([*command, "-o", str(tmp_path / name), *more]) == 0
+        channel = read_recording(tmp_path / name).channels[0]
+        assert channel.time_s[-1] == pytest.approx(2 + 0.06 + 1.5, abs=0.02)
+        rises.append(channel.values[channel.time_s.searchsorted(2.15)] - channel.values[0])
+    assert rises[1] == pytest.approx(2 * rises[0], rel=0.05)
