@@ -64,10 +64,7 @@ def main() -> None:
         shoot_pages(window, {"Recording": "recording-page", "Pipe": "pipe-page", "Result": "result"})
         window.commands.example_campaign.trigger()
         shoot_pages(window, {"Review": "review-page"})
-        document = window.context.document
-        document.select(
-            next(test.id for test in document.campaign.tests if document.campaign.setup_of(test.id).network)
-        )
+        window.commands.example_town.trigger()
         shoot_pages(window, {"Pipe": "network-page", "Result": "network-result", "Plan": "plan-page"})
         shoot_import(window)
         window.shut_down()

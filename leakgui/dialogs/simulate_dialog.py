@@ -20,8 +20,9 @@ from core.messages import InputError
 from core.networks import Place
 from core.pipeline import Setup, creeps
 from core.planning import STATE_TITLES, surge
-from core.simulation import SHAPES, STATES, Scenario, typical_scenario
-from leakgui.dialogs.simulate_lists import feature_lists, heard_links, leak_list
+from core.simulation import SHAPES, STATES, Scenario, ShutValve, typical_scenario
+from leakgui.dialogs.simulate_lists import ItemList, feature_lists, heard_links, leak_list
+from leakgui.dialogs.waiting import wait_for
 from leakgui.plots.plan import Marker, Overlay, PlanView, Stretch, setup_markers
 from leakgui.text.units import Units
 from leakgui.widgets.labels import MessageLabel, PlainLabel
@@ -29,6 +30,7 @@ from leakgui.widgets.layouts import boxed, column, narrow_combo, offer, row
 from leakgui.widgets.scenario_form import FIELD_WIDTH, ScenarioForm
 
 _FORM_WIDTH = 640
+_FRAMED_PIPES = 40  # those nearest to the valve, where a leak can be found
 
 
 class SimulateDialog(QDialog):
@@ -42,7 +44,8 @@ class SimulateDialog(QDialog):
         self._heard = heard = heard_links(setup)
         self.leaks, self.features = leak_list(setup, heard, units), feature_lists(setup, heard, units)
         self.plan = PlanView()
-        self.plan.picked.connect(self._move_leak)
+        self._in_hand = self.leaks
+        self.plan.picked.connect(self._move)
         self.leaks.add()
         self.forms = {
             "test": ScenarioForm(("flow_l_s", "pressure_m", "duration_s")),
@@ -67,9 +70,10 @@ class SimulateDialog(QDialog):
         for items in (self.leaks, *self.features):
             items.refused.connect(self.message.say)
             items.table.edited.connect(self._show_values)
+            items.taken_up.connect(self._take_up)
         self._lay_out()
         self._show_values()
-        self.plan.show_pipes(map(Stretch.of, heard))
+        self.plan.show_pipes(map(Stretch.of, heard[:_FRAMED_PIPES]))
 
     def scenario(self) -> Scenario:
         entered = {name: value for form in self.forms.values() for name, value in form.entered.items()}
@@ -86,10 +90,12 @@ class SimulateDialog(QDialog):
     def accept(self) -> None:
         problems = [form.problem() for form in self.forms.values()]
         problem = next(filter(None, problems + [items.table.problem for items in (self.leaks, *self.features)]), "")
-        try:
-            surge(self._setup, self.scenario())  # a quick run, which meets whatever the full one would refuse
+        scenario = self.scenario()
+        try:  # a quick run, which meets whatever the full one would refuse
+            if not problem:
+                wait_for(self, "Checking the test", lambda _: surge(self._setup, scenario), cancellable=False)
         except InputError as error:
-            problem = problem or str(error)
+            problem = str(error)
         self.message.say(problem)
         if not problem:
             super().accept()
@@ -99,18 +105,23 @@ class SimulateDialog(QDialog):
         for form in self.forms.values():
             form.show_scenario(self.scenario(), self._units)
         if self._setup.network:
-            leaks = [
-                Marker("leak", Place(None, each.pipe, each.position_m), "Leak") for each in self.leaks.table.records
-            ]
+            scenario = self.scenario()
+            made = [Marker("leak", Place(None, each.pipe, each.position_m), "Leak") for each in scenario.leaks]
+            shut = (each for each in scenario.features if isinstance(each, ShutValve))
+            made += [Marker("found_shut", Place(None, each.pipe, each.position_m), "Shut valve") for each in shut]
             lit = tuple(map(Stretch.of, self._heard))
-            overlay = Overlay((*setup_markers(self._setup), *leaks), lit, None, "within hearing")
+            overlay = Overlay((*setup_markers(self._setup), *made), lit, None, "within hearing")
             self.plan.show_network(self._setup.network, self._units, overlay)
 
-    def _move_leak(self, place: Place) -> None:
+    def _take_up(self, items: ItemList) -> None:
+        self._in_hand = items
+
+    def _move(self, place: Place) -> None:
+        """The item that was last added or clicked in its list, if that is in view; or else a leak."""
         if place.pipe is None:
             self.message.say(f"That is node '{place.node}'. Click along a pipe, and zoom in first if it is short.")
         else:
-            self.leaks.move_to(place)
+            (self._in_hand if self._in_hand.table.isVisible() else self.leaks).move_to(place)
 
     def _lay_out(self) -> None:
         forms, tabs = self.forms, QTabWidget()

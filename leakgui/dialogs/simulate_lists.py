@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QGridLayout, QPushButton, QWidget
 
 from core.networks import Link, Place, paths_from
 from core.pipeline import Section, Setup, tested_part
-from core.simulation import AirPocket, BoreChange, Branch, Leak, Throttle
+from core.simulation import AirPocket, BoreChange, Branch, Leak, ShutValve, Throttle
 from core.simulation.limits import RANGES
 from leakgui.text.units import Unit, Units
 from leakgui.widgets.columns import Column, number_column
@@ -19,13 +19,18 @@ from leakgui.widgets.quantity_field import NO_UNIT
 from leakgui.widgets.record_table import RecordTable
 
 LEAK_SHARE_OF_BORE = 1e-3
+_IN_A_TOWN = 5  # times that, as the junctions weaken an echo
 _NEAR_PIPES = 8
 
 
 class ItemList(QWidget):
-    """A title with Add and Remove, over a table that shows once it has a row. A new row starts as `first`."""
+    """A title with Add and Remove, over a table that shows once it has a row. A new row starts as `first`.
+
+    `taken_up` carries the list itself, when a row is added or clicked.
+    """
 
     refused = Signal(str)
+    taken_up = Signal(object)
 
     def __init__(self, title: str, first: Any, columns: Sequence[Column]) -> None:
         super().__init__()
@@ -34,6 +39,7 @@ class ItemList(QWidget):
         self.table.edited.connect(self.show_items)
         self.table.refused.connect(self.refused)
         self.table.problem_changed.connect(lambda: self.refused.emit(self.table.problem))
+        self.table.clicked.connect(lambda: self.taken_up.emit(self))
         self.add_button, self.remove_button = QPushButton("Add"), QPushButton("Remove")
         self.add_button.clicked.connect(self.add)
         self.remove_button.clicked.connect(self.table.remove_chosen)
@@ -62,11 +68,13 @@ class ItemList(QWidget):
 
     def add(self) -> None:
         self.table.edited.emit((*self.table.records, self._first))
+        self.taken_up.emit(self)
 
 
 def leak_list(setup: Setup, heard: Sequence[Link], units: Units) -> ItemList:
     pipe, main = _first_pipe(setup, heard)
-    first = Leak(_round(0.4 * main.length_m), _round(LEAK_SHARE_OF_BORE * main.area_m2), pipe)
+    share = LEAK_SHARE_OF_BORE * (_IN_A_TOWN if len(heard) > _NEAR_PIPES else 1)
+    first = Leak(_round(0.4 * main.length_m), _round(share * main.area_m2), pipe)
     area = _size("area_m2", "Effective area", units.leak_area)
     return ItemList("Leaks", first, [*_place(setup, heard, units), area])
 
@@ -78,7 +86,9 @@ def feature_lists(setup: Setup, heard: Sequence[Link], units: Units) -> list[Ite
     stretch = [*place, _size("length_m", "Length", units.length), _size("diameter_m", "Bore", units.bore)]
     volume = _size("volume_m3", "Volume", units.volume)
     loss = _size("loss", "Loss (velocity heads)", NO_UNIT)
+    shut = [ItemList("Shut valves that the model has open", ShutValve(at_m, pipe), place)] if setup.network else []
     return [
+        *shut,
         ItemList("Throttled valves", Throttle(at_m, 500, pipe), [*place, loss]),
         ItemList("Unlisted changes of bore", BoreChange(at_m, 5 * short_m, _round(0.8 * bore_m), pipe), stretch),
         ItemList("Dead-end branches", Branch(at_m, short_m, _round(0.5 * bore_m), pipe), stretch),

@@ -110,6 +110,9 @@ class NetworkEditor(QWidget):
         if tool == "Select":
             self.mark(place)
             self.selected.emit(place)
+        elif tool == "Valve":
+            edits.valve(place)
+            self.plan.close_in([Stretch.of(link) for link in network_state(self._document.setup).heard])
         elif tool == "Logger":
             if not self.logger.count():
                 raise InputError("Open the loggers' files in step 1 first. To try places for loggers, use Plan.")
@@ -123,7 +126,7 @@ class NetworkEditor(QWidget):
         elif tool in ("Open end", "Reservoir"):
             edits.mark(place, "open" if tool == "Open end" else "reservoir")
         else:
-            simple = {"Valve": edits.valve, "Shut": edits.shut, "Branch": edits.branch, "Offtake": edits.offtake}
+            simple = {"Shut": edits.shut, "Branch": edits.branch, "Offtake": edits.offtake}
             simple |= {"Node": edits.divide, "Erase": edits.remove, "Landmark": edits.landmark, "Device": edits.device}
             simple[tool](place)
 

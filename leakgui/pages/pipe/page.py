@@ -11,7 +11,9 @@ from core.pipeline import LIMITS, Sensor
 from leakgui.dialogs.calibration_dialog import CalibrationDialog
 from leakgui.document.readiness import channel_names, file_names, new_sensor_position_m, pipe_problem
 from leakgui.pages.page import Page
+from leakgui.text.loggers import sensor_name
 from leakgui.text.notices import slips
+from leakgui.text.words import listed
 from leakgui.widgets.labels import PlainLabel, set_style_property
 from leakgui.widgets.layouts import button, row
 from leakgui.widgets.pipe_columns import sensor_columns
@@ -50,8 +52,9 @@ class PipePage(Page):
         document, setup = self.document, self.document.setup
         if problem := pipe_problem(document):
             self.say(problem, "error" if document.refused_entry else "warning")
-        elif len({sensor.place for sensor in setup.sensors}) < len(setup.sensors):
-            self.say("Two sensors are at the same place. Move each to where it stood.", "warning")
+        elif twins := [each for each in setup.sensors if sum(other.place == each.place for other in setup.sensors) > 1]:
+            names = listed([sensor_name(each, setup) for each in twins if each.place == twins[0].place])
+            self.say(f"Sensors {names} are at the same place. Move each to where it stood.", "warning")
         elif (result := document.test.result) and not document.out_of_date and suspects_setup(result):
             self.say(" ".join(slips(result, self.context.units)), "warning")
         else:

@@ -49,6 +49,7 @@ class PlannerPanel(QWidget):
         super().__init__(parent)
         self._setup, self._settings, self._units, self._pipe_id = Setup((), ()), Settings(), METRIC, ""
         self._plan, self._proposal = Plan(), ""
+        self._typical: tuple[object, Scenario] | None = None
         self.state = narrow_combo("State of the main", 16)
         offer(self.state, STATE_TITLES, DEFAULT_STATE)
         self.state.view().setMinimumWidth(self.state.view().sizeHintForColumn(0) + 20)
@@ -119,6 +120,14 @@ class PlannerPanel(QWidget):
         inputs.setFixedWidth(self.form.sizeHint().width() + 36)
         return inputs
 
+    def _typical_plan(self, setup: Setup) -> Scenario:
+        """Remembered while only loggers and fields change, as it solves the flows of the whole town."""
+        state = self.state.currentData()
+        key = (replace(setup, sensors=()) if setup.network else setup, state)
+        if self._typical is None or self._typical[0] != key:
+            self._typical = (key, typical_plan(setup, state))
+        return self._typical[1]
+
     def _show_scenario(self, start: Scenario) -> Scenario:
         self._scenario = start.with_values(self.form.entered)
         self.form.show_scenario(self._scenario, self._units)
@@ -134,14 +143,17 @@ class PlannerPanel(QWidget):
         try:
             if problem := network_state(setup).drawing_problem if setup.network else setup_problem(setup):
                 raise InputError(problem if setup.network and setup.valve is None else f"In step 2: {problem}")
-            typical = typical_plan(setup, self.state.currentData())
+            typical = self._typical_plan(setup)
         except InputError as error:
             self._inputs.hide()
             self._refuse("Describe the main first", error)
             return
         self._inputs.show()
         try:
-            check_setup(setup)
+            if setup.network is None:
+                check_setup(setup)
+            elif problem := network_state(setup).problem:
+                raise InputError(problem)
             needed = needs(setup)
         except InputError as error:
             self._show_scenario(typical)

@@ -25,8 +25,9 @@ class WelcomePage(Page):
         )
         learn = _card(
             "New to LeakGUI?",
-            "The example is a simulated test of a leaking main, analysed while you watch.",
+            "The examples are simulated tests of a leaking main and of a made-up town, analysed while you watch.",
             action_button(actions.example, "Show the example"),
+            action_button(actions.example_town),
             action_button(actions.example_campaign),
             action_button(actions.safe_test),
         )

@@ -2,7 +2,7 @@
 
 import html
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -68,6 +68,12 @@ class PlanView(QWidget):
         self._framed = tuple(Stretch(pipe) if isinstance(pipe, str) else pipe for pipe in pipes)
         self._moved = None
         self.update()
+
+    def close_in(self, pipes: Sequence[Stretch]) -> None:
+        """Frame the pipes, if they take up only a small part of the view."""
+        camera = self._camera()
+        if pipes and self._scene.framing(camera.box, pipes).zoom > _ZOOM_STEP * camera.zoom:
+            self.show_pipes(pipes)
 
     def show_around(self, places: Iterable[Place]) -> None:
         """Frame the pipes that the places lie on, and the pipes that meet those."""

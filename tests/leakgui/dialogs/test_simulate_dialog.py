@@ -1,8 +1,12 @@
 import pytest
-from PySide6.QtWidgets import QDialog
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QDialog, QTabWidget
 
+from core.examples import town_example
+from core.networks import Place
 from core.pipeline import Section, Sensor, Setup
-from core.simulation import AirPocket, BoreChange, Branch, Throttle, simulate
+from core.simulation import AirPocket, BoreChange, Branch, ShutValve, Throttle, simulate
 from leakgui.dialogs.simulate_dialog import SimulateDialog
 from leakgui.text.units import METRIC, US
 
@@ -61,6 +65,26 @@ def test_each_kind_of_pipe_can_be_made(qtbot):
     assert dialog.result() == QDialog.DialogCode.Accepted
     assert [type(item) for item in dialog.scenario().features] == [Throttle, BoreChange, Branch, AirPocket]
     assert dialog.scenario().leaks == ()
+
+
+def test_a_towns_leak_and_shut_valve_are_placed_by_clicks(qtbot):
+    def click(pipe):
+        dialog.plan.show_around([Place(None, pipe)])
+        QTest.mouseClick(
+            dialog.plan, Qt.MouseButton.LeftButton, pos=dialog.plan.point_of(Place(None, pipe, 50)).toPoint()
+        )
+
+    qtbot.addWidget(dialog := SimulateDialog(town_example().setup, METRIC, None))
+    dialog.show()
+    click("Park-Road-12")
+    dialog.findChild(QTabWidget).setCurrentIndex(2)
+    dialog.features[0].add_button.click()
+    click("Park-Road-11")
+    dialog.accept()
+    assert dialog.result() == QDialog.DialogCode.Accepted
+    (leak,), (shut,) = dialog.scenario().leaks, dialog.scenario().features
+    assert (leak.pipe, leak.position_m) == ("Park-Road-12", pytest.approx(50, abs=3))
+    assert shut == ShutValve(pytest.approx(50, abs=3), "Park-Road-11")
 
 
 @pytest.mark.parametrize(("text", "message"), [("much", "Flow: 'much' is not a number"), ("9000", "would run at")])
