@@ -21,6 +21,8 @@ PERIODS = 3
 REACHES = (40, 120)
 REACHES_IN_SECTION = 10
 LONGEST_CLOSURE_TRIPS = 10  # a slower closure is taken to be this fast, which errs on the safe side
+MOST_TOWN_PIPES = 1500
+LEAST_TOWN_RECORD_S = 2.0
 FASTER, SLOWER = 1.2, 0.9  # true wave speeds over the drawing's
 ALLOWANCE = 1.4  # on the worst variant's surge, for side pipes, weak walls and unlisted changes of bore
 WEAR_ALLOWANCE = 5.0  # and this much more for each share of wear, whose echoes pile up
@@ -140,12 +142,19 @@ def _swing_m(envelope: Envelope) -> Real:
 
 
 def _margins(setup: Setup, scenario: Scenario) -> list[_Margins]:
+    """A hydraulic model's steady pressures are taken as they are. A variant's friction then changes only the swing."""
+    modelled = setup.network is not None and any(link.flow_l_s is not None for link in setup.network.links)
     margins, allowance = [], ALLOWANCE + WEAR_ALLOWANCE * scenario.street.wear
-    for envelopes in zip(*_envelopes(setup, scenario), strict=True):
+    drawn, *variants = ({each.pipe: each for each in envelopes} for envelopes in _envelopes(setup, scenario))
+    for pipe, first in drawn.items():  # with other wave speeds, a little more or less of a town is simulated
+        envelopes = [first, *(variant[pipe] for variant in variants if pipe in variant)]
+        position_m = np.concatenate([each.position_m for each in envelopes])
         steady_m = np.concatenate([each.steady_m for each in envelopes])
+        if modelled:
+            steady_m = np.interp(position_m, first.position_m, first.steady_m)
         room_m = np.array([(setup.pressure_rating_m or np.inf) - steady_m, steady_m])
         swing_m = allowance * np.hstack([_swing_m(each) for each in envelopes])
-        margins.append(_Margins(envelopes[0], np.concatenate([each.position_m for each in envelopes]), room_m, swing_m))
+        margins.append(_Margins(first, position_m, room_m, swing_m))
     return margins
 
 
@@ -153,7 +162,7 @@ def _envelopes(setup: Setup, scenario: Scenario) -> Iterator[tuple[Envelope, ...
     """As drawn, and then each variant. Unsteady friction and side pipes mostly damp the wave, and are left out."""
     check_setup(setup)
     check_scenario(setup, scenario)
-    layout = layout_of(setup)
+    scenario, layout = _affordable(setup, scenario)
     times_s = np.concatenate([np.diff(route.joints_s) for route in layout.routes])
     reaches = int(np.clip(REACHES_IN_SECTION * layout.travel_s / times_s.min(), *REACHES))
     duration_s = min(scenario.valve.duration_s, LONGEST_CLOSURE_TRIPS * 2 * layout.travel_s)
@@ -172,6 +181,17 @@ def _envelopes(setup: Setup, scenario: Scenario) -> Iterator[tuple[Envelope, ...
             yield response.envelopes
 
 
+def _affordable(setup: Setup, scenario: Scenario) -> tuple[Scenario, Layout]:
+    """Among very many pipes the wave is soon spent, so it is followed for less time, after a closure that fits."""
+    layout = layout_of(setup, scenario)
+    while len(layout.routes) > MOST_TOWN_PIPES and (record_s := layout.record_s or 0) > LEAST_TOWN_RECORD_S:
+        record_s = max(0.7 * record_s, LEAST_TOWN_RECORD_S)
+        closure_s = min(scenario.valve.duration_s, record_s / 2)
+        scenario = scenario.with_values({"record_s": record_s, "duration_s": closure_s})
+        layout = layout_of(setup, scenario)
+    return scenario, layout
+
+
 def _varied(setup: Setup, layout: Layout, variant: Variant, seed: int) -> Setup:
     rng = np.random.default_rng(seed)
 
@@ -187,6 +207,7 @@ def _varied(setup: Setup, layout: Layout, variant: Variant, seed: int) -> Setup:
         return replace(setup, sections=tuple(map(varied, setup.sections)))
     pipes = {route.pipe for route in layout.routes}
     ends = [node.name for node in layout.nodes if node.kind == setup.network.node(node.name).kind == "open"]
+    ends = [name for name in ends if all(device.node != name for device in layout.devices)]
     kinds: dict[str, NodeKind] = {name: "reservoir" if name in ends[variant.firm] else "junction" for name in ends}
     nodes = tuple(replace(node, kind=kinds[node.name]) if node.name in kinds else node for node in setup.network.nodes)
     links = (

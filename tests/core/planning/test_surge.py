@@ -1,16 +1,18 @@
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
 from core.constants import GRAVITY_M_S2
-from core.networks import Link, Network, Node, Place
-from core.pipeline import Section, Sensor, Setup
-from core.planning import safe_flow_l_s, surge
+from core.networks import Device, Link, Network, Node, Place
+from core.pipeline import Section, Sensor, Setup, load_setup
+from core.planning import safe_flow_l_s, surge, typical_plan
 from core.simulation import Scenario, ValveMove, solve
 from tests.benchmarks.planner_surge import shares
 from tests.benchmarks.random_networks_cases import random_network
 from tests.benchmarks.random_pipes_cases import random_pipe
 from tests.benchmarks.random_streets_cases import random_street
+from tests.core.networks.grids import grid
 
 MAIN = Section(1000, 0.2, 1000, friction_factor=0)
 PIPE = Setup((MAIN,), (Sensor("P", 1000),), pressure_rating_m=100)
@@ -66,6 +68,34 @@ def test_the_warning_allows_for_mains_whose_surge_is_far_above_the_drawings(make
     over_allowed, over_drawn = shares(make(seed))
     assert over_drawn > 1.15
     assert over_allowed < 1
+
+
+@pytest.mark.parametrize(
+    "setup",
+    [
+        Setup((), (Sensor("P", node="6,6"),), network=grid(14, 400.0), valve=Place("6,6")),
+        load_setup(Path(__file__).parents[1] / "pipeline" / "version-3.toml"),
+    ],
+    ids=["a town that is heard only in part", "a pump, a vessel and a regulator"],
+)
+def test_the_warning_allows_for_each_pipes_surge_in_a_full_simulation(setup):
+    plan = typical_plan(setup)
+    allowed = {pipe.pipe: pipe for pipe in surge(setup, plan).pipes}
+    full = solve(setup, plan.with_values({"wave_speed_factor": 1.08, "periods": 3})).envelopes
+    for envelope in full:
+        rise_m, fall_m = (envelope.highest_m - envelope.steady_m).max(), (envelope.steady_m - envelope.lowest_m).max()
+        pipe = allowed.get(envelope.pipe)
+        assert rise_m <= (pipe.allowed_rise_m + 0.01 if pipe else 2.0)
+        assert fall_m <= (pipe.allowed_fall_m + 0.01 if pipe else 2.0)
+
+
+def test_a_pumps_low_suction_pressure_is_not_lost_to_friction_that_the_model_does_not_have():
+    main = Section(400, 0.2, 1000, friction_factor=0.02)
+    nodes = (Node("R", "reservoir", head_m=5), Node("In"), Node("T"), Node("Tank", "reservoir", 50, head_m=55))
+    links = (Link("Suction", "R", "In", replace(main, length_m=20)), Link("Main", "T", "Tank", main, flow_l_s=40))
+    network = Network(nodes, links, devices=(Device("P", "pump", "T", "In", 40, 53.5),))
+    setup = Setup((), (Sensor("P", node="T"),), network=network, valve=Place("T"))
+    assert surge(setup, replace(typical_plan(setup), flow_l_s=1.3, pressure_m=58.1)).safe
 
 
 def test_a_networks_surge_doubles_at_a_dead_end_and_names_its_pipe():
