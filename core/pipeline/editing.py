@@ -108,15 +108,6 @@ def set_node(setup: Setup, node: str, **fields: Any) -> Setup:
     return replace(setup, network=replace(network, nodes=nodes))
 
 
-def rename_node(setup: Setup, node: str, name: str) -> Setup:
-    """The pipes, devices, valve, sensors and landmarks at the node follow it."""
-    if (name := name.strip()) == node:
-        return setup
-    if not name or network_of(setup).has_node(name):
-        raise InputError(f"Another node already has the name '{name}'." if name else "A node needs a name.")
-    return moved_to(set_node(setup, node, name=name), node, name)
-
-
 def moved_to(setup: Setup, node: str, other: str) -> Setup:
     """All that meets or stands at one node, moved to another. The first node is removed."""
     old = network_of(setup)

@@ -18,7 +18,6 @@ from core.pipeline import (
     parse_setup,
     remove_device,
     remove_pipes,
-    rename_node,
     set_device,
     set_node,
     split_at,
@@ -155,7 +154,6 @@ def test_a_device_that_is_taken_out_of_a_pipe_leaves_only_a_joint():
         (lambda: add_device(RIDGE, Place("Tee"), "vessel", "Borehole"), "already has the name 'Borehole'"),
         (lambda: set_device(RIDGE, "Borehole", name=" "), "needs a name"),
         (lambda: set_device(RIDGE, "Borehole", flow_l_s=-1), "Pump 'Borehole': the flow"),
-        (lambda: rename_node(RIDGE, "Tee", "H3"), "already has the name 'H3'"),
     ],
 )
 def test_an_edit_that_cannot_be_is_refused(edit, message):
@@ -163,10 +161,12 @@ def test_an_edit_that_cannot_be_is_refused(edit, message):
         edit()
 
 
-def test_devices_follow_a_renamed_node_and_go_with_their_pipes():
-    renamed = rename_node(rename_node(set_device(RIDGE, "Vale PRV", name="PRV"), "Above", "Top"), "H3", "H4")
-    check_setup(renamed)
-    assert (renamed.network.device("PRV").inlet, renamed.valve, renamed.sensors[0].node) == ("Top", Place("H4"), "H4")
+def test_a_device_is_renamed_and_turned_round():
+    turned = set_device(RIDGE, "Vale PRV", name=" PRV ", node="Above", inlet="Below")
+    assert turned.network.devices[-1] == Device("PRV", "regulator", "Above", "Below", head_m=25)
+
+
+def test_devices_go_with_their_pipes():
     assert not remove_pipes(RIDGE, ["Vale Road"]).network.has_device("Vale PRV")
     assert remove_pipes(RIDGE, ["Hill"]).network.sources == ("Works", "Below")
 
