@@ -1,11 +1,12 @@
 """Go on from the last fit where only the settings, or the place of a sensor along a pipe, have changed."""
 
+import copy
 import hashlib
 import pickle
 from dataclasses import dataclass, replace
 
+from core.analysis.elements.shift import Shift
 from core.analysis.inversion.fit import Fit
-from core.analysis.inversion.model import Key, Name
 from core.analysis.preparation.preparing import Recordings
 from core.messages import Notice
 from core.pipeline import Setup
@@ -41,23 +42,20 @@ class Memory:
 
 def _moved(fit: Fit, old: Setup, new: Setup) -> Fit | None:
     """A sensor's place along a pipe is an unknown of the fit, so another entry for it is only another prior."""
-    mesh, key = fit.model.mesh, Key(Name.SHIFT)
-    pairs = [pair for pair in zip(old.sensors, new.sensors, strict=True) if pair[0] != pair[1]]
-    if not pairs:
-        return fit
-    if (prior := fit.model.priors.get(key)) is None:
-        return None
-    mean = prior.mean.copy()
-    for before, now in pairs:
-        nodes = [node for each, node in mesh.placed if (each.channel, each.file) == (before.channel, before.file)]
-        index = nodes[0] - mesh.first_added if nodes else -1
-        if index < 0 or replace(now, position_m=before.position_m) != before:
+    mesh, model = fit.mesh, fit.model
+    for before, now in (pair for pair in zip(old.sensors, new.sensors, strict=True) if pair[0] != pair[1]):
+        node, nodes = mesh.sensors.get(before), [mesh.valve, *mesh.sensors.values()]
+        shift, values = next(((each, v) for each, v in model.all(Shift) if each.node == node), (None, None))
+        if shift is None or values is None or nodes.count(shift.node) > 1:
             return None
-        mean[index] += now.position_m - before.position_m
-        shared = nodes[0] == mesh.valve or sum(node == nodes[0] for _, node in mesh.placed) > 1
-        if shared or not prior.low[index] < mean[index] < prior.high[index]:
+        span, moved = int(shift.spans[0]), copy.copy(shift)
+        piece = mesh.pieces[span][-1] if mesh.ends[span] == node else mesh.pieces[span][0].turned()
+        mean = shift.prior.mean + (now.position_m - before.position_m) * (1 if piece.to_m > piece.from_m else -1)
+        if replace(now, position_m=before.position_m) != before or not shift.prior.low < mean < shift.prior.high:
             return None
-    return Fit(fit.model.with_unknowns({key: replace(prior, mean=mean)}), fit.misfits, like=fit)
+        moved.prior = replace(shift.prior, mean=mean)
+        model = model.without(shift).with_values(moved, values)
+    return fit if model is fit.model else Fit(model, fit.experiments)
 
 
 def _fingerprint(recordings: Recordings) -> bytes:

@@ -1,60 +1,55 @@
-"""Pool the repeats of a test, unless one of them tells another story."""
+"""Repeats are fitted together. Where one of them tells another story, each is judged alone."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
-from core.analysis.detection.confirming import Findings, confirm
-from core.analysis.findings.remarks import faint_leak, place
-from core.analysis.inversion.accuracy import false_areas_m2
+from core.analysis.detection.accuracy import false_sizes
+from core.analysis.elements.houses import HouseField
+from core.analysis.elements.leak import Leak as LeakElement
+from core.analysis.findings.positions import place_words
 from core.analysis.inversion.fit import Fit
-from core.analysis.inversion.inverting import invert
-from core.analysis.inversion.model import Kind
-from core.analysis.inversion.signatures import Remainder
-from core.analysis.inversion.start import start_of
 from core.analysis.preparation.loggers import NAME_THE_FILES
 from core.analysis.preparation.observation import Observation
 from core.analysis.result import Leak, Result
+from core.analysis.search.proposals import candidates
 from core.analysis.settings import Settings
-from core.analysis.slips import Reading
-from core.analysis.verdict import result_of
 from core.messages import Notice, figure
-from core.pipeline import Setup
-from core.progress import Part, Progress
 
 _APART = 4.5  # standard deviations
 _WORSE = 2.0  # times the residual of the best repeat
 
 
-def pooled_result(reading: Reading, setup: Setup, settings: Settings, progress: Progress) -> tuple[Result, Fit | None]:
-    """The result, and its fit if that is of all the repeats."""
-    observations = reading.prepared.observations
-    baseline = [each for each in observations if each.trial.is_baseline]
-    tests = observations[len(baseline) :]
+def strained(fit: Fit) -> bool:
+    """Whether one repeat is fitted far worse than another, or alone holds the echo of a leak or lacks one."""
+    signatures, left = next(candidates(fit, LeakElement)).vectors, fit.posterior.filtered(fit.departure)
+    for part in (fit.parts[number] for number in fit.latest):
+        own = np.zeros_like(signatures)
+        own[:, part] = signatures[:, part]
+        energies = fit.posterior.energies(own) + 1e-12
+        if np.max(np.abs(own @ left) / np.sqrt(energies + (false_sizes(fit, None) * energies) ** 2)) > _APART:
+            return True
+    if any(fit.model.all(HouseField)):  # customers' taps disturb one repeat more than another
+        return False
+    lows = [fit.experiments[number].noise[:40].mean() for number in fit.latest]
+    return bool(max(lows) > _WORSE**2 * min(lows))
 
-    def findings_of(some: Sequence[Observation], settings: Settings, progress: Progress) -> Findings:
-        tick = partial(progress.report, 0.1, "Fitting the wave speeds")
-        start = reading.start if some[0] is observations[0] else start_of(reading.prepared.mesh, some[0], tick)
-        return confirm(invert(start, some, progress), settings, partial(progress.report, 0.9, "Testing for leaks"))
 
-    findings = findings_of(observations, settings, Part(progress, 0.1, 0.6) if len(tests) > 1 else progress)
-    pooled = result_of(findings, setup, settings)
-    unfitted = pooled.verdict == "inconclusive" and not faint_leak(findings)
-    if len(tests) == 1 or not (unfitted or _strained(findings)):
-        return pooled, findings.fit
-    del findings
-    alone, by_itself = [], Settings(pfa=settings.pfa)
-    for number, test in enumerate(tests):
-        part = Part(progress, 0.6 + 0.3 * number / len(tests), 0.6 + 0.3 * (number + 1) / len(tests))
-        alone.append(result_of(findings_of([*baseline, test], by_itself, part), setup, by_itself))
-    length_m = float(reading.prepared.mesh.lengths_m.sum())
+def by_majority(
+    pooled: Result,
+    tests: Sequence[Observation],
+    length_m: float,
+    result_for: Callable[[Sequence[Observation], Settings], Result],
+) -> Result:
+    """The result of the repeats that agree, if they are most of them. `length_m` is that of all the pipes."""
+    settings = pooled.settings
+    alone = [result_for([test], Settings(pfa=settings.pfa)) for test in tests]
     clear = [number for number, result in enumerate(alone) if result.verdict != "inconclusive"]
     groups = [[other for other in clear if _agree(alone[number], alone[other], length_m)] for number in clear]
     kept = max(groups, key=len, default=[])
     if not kept or len(kept) == len(tests):
-        return pooled, None
+        return pooled
     if 2 * len(kept) <= len(clear):
         stories = "; ".join(f"{test.trial.name}: {_finding(each)}" for test, each in zip(tests, alone, strict=True))
         message = (
@@ -62,9 +57,8 @@ def pooled_result(reading: Reading, setup: Setup, settings: Settings, progress: 
             + NAME_THE_FILES
         )
         disagree = Notice("repeat_disagrees", message)
-        return replace(pooled, verdict="inconclusive", leaks=(), echo=None, warnings=(disagree,)), None
-    chosen = [*baseline, *(tests[number] for number in kept)]
-    result = result_of(findings_of(chosen, settings, Part(progress, 0.9, 1)), setup, settings)
+        return replace(pooled, verdict="inconclusive", leaks=(), echo=None, warnings=(disagree,))
+    result = result_for([tests[number] for number in kept], settings)
     cure = f" {NAME_THE_FILES}" * (len({test.trial.gauges[0].log.source for test in tests}) > 1)
     flags = [
         Notice(
@@ -73,22 +67,7 @@ def pooled_result(reading: Reading, setup: Setup, settings: Settings, progress: 
         for number, (test, each) in enumerate(zip(tests, alone, strict=True))
         if number not in kept
     ]
-    return replace(result, warnings=(*result.warnings, *flags)), None
-
-
-def _strained(findings: Findings) -> bool:
-    """Whether one repeat is fitted far worse than another, or alone holds the echo of a leak or lacks one."""
-    fit, (vectors, _) = findings.fit, findings.signatures.of(Kind.LEAK)
-    false_m2, remainder = false_areas_m2(findings.signatures), Remainder(fit)
-    for test in fit.latest:
-        own = [each if number == test else None for number, each in enumerate(vectors)]
-        match, energy = remainder.matched(own, fit.along(own))
-        if np.max(np.abs(match) / np.sqrt(energy + (false_m2 * energy) ** 2)) > _APART:
-            return True
-    if fit.model.house_waves:  # customers' taps disturb one repeat more than another
-        return False
-    lows = [fit.observations[test].by_bin(fit.misfits[test].excess)[:, :20].mean() / 2 for test in fit.latest]
-    return bool(1 + max(lows) > _WORSE**2 * (1 + min(lows)))
+    return replace(result, warnings=(*result.warnings, *flags))
 
 
 def _agree(one: Result, other: Result, length_m: float) -> bool:
@@ -112,5 +91,7 @@ def _borne_out(leak: Leak, result: Result, length_m: float) -> bool:
 def _finding(result: Result) -> str:
     if result.verdict == "inconclusive":
         return "a wave that the model does not fit"
-    leaks = [f"a leak of {figure(leak.flow_l_s)} L/s {place(leak.pipe, leak.position_m)}" for leak in result.leaks]
+    leaks = [
+        f"a leak of {figure(leak.flow_l_s)} L/s {place_words(leak.pipe, leak.position_m)}" for leak in result.leaks
+    ]
     return " and ".join(leaks) or "no leak"

@@ -13,28 +13,24 @@ from core.arrays import Complex, Real
 from core.constants import GRAVITY_M_S2, WATER_VISCOSITY_M2_S
 
 USUAL_FRICTION_FACTOR = 0.02
-_HOUSE_LOSS_ANGLE = 0.08  # of PE
-_HOUSE_FRICTION = 0.03  # in a bore of 25 mm, at 5 Hz
-_HOUSE_SPREAD = (0.96, 1.0, 1.04)  # of the frequencies in one class
-_HOUSE_HZ = 7.0
-USUAL_HOUSE_LOSSES = (0.06, -0.02, _HOUSE_FRICTION)
+_SIDE_PIPE_HZ = 7.0
 _LEAST_TURBULENT_REYNOLDS = 2000.0
 
 
-def loss_coefficient_s2_m5(friction_factor: float, length_m: float, diameter_m: float) -> float:
-    """Darcy and Weisbach's loss of head over the square of the flow, 8fL/(gπ²D⁵)."""
-    return 8 * friction_factor * length_m / (GRAVITY_M_S2 * math.pi**2 * diameter_m**5)
+def loss_coefficient_s2_m5(length_m: Real, diameter_m: Real) -> Real:
+    """Darcy and Weisbach's loss of head over the square of the flow, 8L/(gπ²D⁵), for a friction factor of 1."""
+    return 8 * length_m / (GRAVITY_M_S2 * math.pi**2 * diameter_m**5)
 
 
-def shear_decay_per_s(flow_m3_s: float, diameter_m: float) -> float:
+def shear_decay_per_s(flow_m3_s: Real, diameter_m: Real) -> Real:
     """How fast Vardy and Brown's weighting function for smooth pipes fades: (4ν/D²)·Re^κ/12.86."""
-    reynolds = max(4 * flow_m3_s / (math.pi * diameter_m * WATER_VISCOSITY_M2_S), _LEAST_TURBULENT_REYNOLDS)
-    return math.pow(reynolds, math.log10(15.29 / reynolds**0.0567)) / 12.86 * 4 * WATER_VISCOSITY_M2_S / diameter_m**2
+    reynolds = np.maximum(4 * flow_m3_s / (math.pi * diameter_m * WATER_VISCOSITY_M2_S), _LEAST_TURBULENT_REYNOLDS)
+    return reynolds ** np.log10(15.29 / reynolds**0.0567) / 12.86 * 4 * WATER_VISCOSITY_M2_S / diameter_m**2
 
 
-def unsteady_friction(diameter_m: float, decay_per_s: float, s: Complex) -> Complex:
-    """What the boundary layer adds to Z, as a share of it: 4√ν / (D·√(s + decay))."""
-    return 4 * math.sqrt(WATER_VISCOSITY_M2_S) / diameter_m / root(s + decay_per_s)
+def unsteady_friction(diameter_m: Real, decay_per_s: Real, s: Complex) -> Complex:
+    """What the boundary layer adds to Z, as a share of it: 4√ν / (D·√(s + decay)). Shape (pipes, frequencies)."""
+    return 4 * math.sqrt(WATER_VISCOSITY_M2_S) / diameter_m[:, None] / root(s + decay_per_s[:, None])
 
 
 def creep_terms(times_s: Real, front_s: float, s: Complex) -> Complex:
@@ -45,41 +41,15 @@ def creep_terms(times_s: Real, front_s: float, s: Complex) -> Complex:
     return np.asarray(1 / (1 + np.outer(times_s, s)) - within_front(times_s, front_s)[:, None])
 
 
-def house_terms(frequencies_hz: Real, s: Complex) -> Complex:
-    """What side pipes that ring at about each frequency f add to Y, for a unit of their storage: (frequencies, s).
+def side_pipes(times_s: Real, loss_angle: float, friction: float, s: Complex) -> Complex:
+    """What dead-end pipes of these travel times take in for a unit head, over their gA/a: (pipes, frequencies).
 
-    One adds J/(1 + x²·J·I), with x = s/2πf. Its compliance J creeps at the same loss angle at all frequencies, as a
-    plastic's nearly does, and its inertia I has the boundary layer's friction.
+    That is √(J/I)·tanh(sτ·√(JI)). The compliance J creeps at the same loss angle at all frequencies, as a plastic's
+    nearly does, and the inertia I has the boundary layer's `friction`. Both are given at 7 Hz.
     """
-    times_s = 1 / (2 * np.pi * np.outer(_HOUSE_SPREAD, frequencies_hz))
-    stiffness, square, friction = (  # powers of x
-        np.multiply.outer(times_s**power, s**power) for power in (2 / np.pi * _HOUSE_LOSS_ANGLE, 2, 1.5)
-    )
-    return np.asarray(np.mean(1 / (stiffness + square + _HOUSE_FRICTION * friction), axis=0))
-
-
-class SidePipes:
-    """Single side pipes, with these travel times and with a small conductance at the end: (pipes, frequencies).
-
-    `losses` are their plastic's loss angle at 7 Hz, how that changes with the logarithm of the frequency, and their
-    friction. `factors` are what each takes in for a unit head, over its gA/a: √(J/I)·tanh(sτ·√(JI) + draw).
-    """
-
-    def __init__(self, times_s: Real, draws: Real, losses: Real, s: Complex) -> None:
-        log_s, layer = np.log(s / (2 * np.pi * _HOUSE_HZ)), 1 / root(s / (2 * np.pi * _HOUSE_HZ))
-        inertia = 1 + losses[2] * layer
-        self._log_slopes = np.array([-log_s / np.pi, -(log_s**2) / (2 * np.pi), layer / inertia / 2])  # of √J and √I
-        softening, inertia = np.exp(losses[:2] @ self._log_slopes[:2]), root(inertia)
-        self._ratio, self._phases = softening / inertia, np.outer(times_s, s * softening * inertia)
-        self._tanh = 2 / (1 + np.exp(-2 * (self._phases + draws[:, None]))) - 1
-        self.factors: Complex = self._ratio * self._tanh
-
-    def slopes(self) -> tuple[Complex, Complex, Complex]:
-        """Of `factors`: for the logarithm of the time, for the draw, and for each of the losses."""
-        per_draw = self._ratio * (1 - self._tanh**2)
-        per_time = per_draw * self._phases
-        signs = np.array([1, 1, -1])[:, None, None]
-        return per_time, per_draw, (per_time + signs * self.factors) * self._log_slopes[:, None]
+    relative = s / (2 * np.pi * _SIDE_PIPE_HZ)
+    softening, inertia = relative ** (-loss_angle / np.pi), root(1 + friction / root(relative))
+    return np.asarray(softening / inertia * np.tanh(np.outer(times_s, s * softening * inertia)))
 
 
 def within_front(times_s: Real, front_s: float) -> Real:

@@ -5,17 +5,17 @@ import numpy as np
 from core.arrays import Real
 
 _WILDEST = 6.0  # times the usual values: only a model far from the truth gets there, and it must not overflow
-_POLYTROPIC_EXPONENT = 1.2  # between isothermal and adiabatic air
+POLYTROPIC_EXPONENT = 1.2  # between isothermal and adiabatic air
 
 
-def square_law(flow_m3_s: Real, steady_m3_s: Real | float, usual_m3_s: float) -> tuple[Real, Real]:
-    """The change in Q·|Q| when the flow departs from the steady one, and its slope for the steady flow."""
-    total = steady_m3_s + np.clip(flow_m3_s, -_WILDEST * usual_m3_s, _WILDEST * usual_m3_s)
-    size, steady_size = np.abs(total), np.abs(steady_m3_s)
-    return total * size - steady_m3_s * steady_size, 2 * (size - steady_size)
+def square_law_bend(flow_m3_s: Real, steady_m3_s: Real, secant_m3_s: Real) -> Real:
+    """The change in Q·|Q| when the flow departs from the steady one, beyond `secant_m3_s` times the departure."""
+    change = np.clip(flow_m3_s, -_WILDEST * secant_m3_s, _WILDEST * secant_m3_s)
+    total = steady_m3_s + change
+    return total * np.abs(total) - steady_m3_s * np.abs(steady_m3_s) - secant_m3_s * change
 
 
-def orifice_bend(head_m: Real, pressure_m: float) -> Real:
+def orifice_bend(head_m: Real, pressure_m: Real | float) -> Real:
     """√(1 + h/H) − 1 − h/2H: an orifice's flow beyond its tangent, as a share of the steady flow."""
     share = np.clip(head_m / pressure_m, -_WILDEST, _WILDEST)
     return np.asarray(np.sqrt(np.maximum(1 + share, 0)) - 1 - share / 2)
@@ -24,4 +24,4 @@ def orifice_bend(head_m: Real, pressure_m: float) -> Real:
 def air_bend_m(head_m: Real, absolute_m: float) -> Real:
     """nH·(1 − (1 + h/H)^(−1/n)) − h: the water that an air pocket takes in beyond its tangent, over its storage."""
     share = np.clip(head_m / absolute_m, -0.6, 1.5)
-    return np.asarray(absolute_m * (_POLYTROPIC_EXPONENT * (1 - (1 + share) ** (-1 / _POLYTROPIC_EXPONENT)) - share))
+    return np.asarray(absolute_m * (POLYTROPIC_EXPONENT * (1 - (1 + share) ** (-1 / POLYTROPIC_EXPONENT)) - share))

@@ -1,34 +1,40 @@
 """Steady flow in a network whose pipes lose k·Q·|Q| of head."""
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse import linalg
 
-from core.arrays import Mask, Real
+from core.arrays import Index, Mask, Real
 
 _PASSES = 30
 _STILL_M3_S = 1e-7
+_SEEPAGE = 1e-12  # of the greatest conductance: it gives a level to a part that has no fixed head
 
 
-def outflow_shares(incidence: Real, coefficients: Real, fixed: Mask) -> Real:
-    """The flow in each pipe for a unit outflow at each node, (pipes, nodes).
+class LinearFlow:
+    """The flow along edges from `starts` to `ends` that lose their `resistances` times the flow."""
 
-    `incidence` is (pipes, nodes), with +1 at a pipe's start and −1 at its end. Pipes conduct as 1/√k, which is exact
-    for trees and for pipes in parallel.
-    """
-    nodes = incidence.shape[1]
-    return _flows(incidence, coefficients**-0.5, fixed, np.eye(nodes), np.zeros((nodes, nodes)))
+    def __init__(self, starts: Index, ends: Index, resistances: Real, fixed: Mask) -> None:
+        rows = np.tile(np.arange(len(starts)), 2)
+        signs, shape = np.repeat([1.0, -1.0], len(starts)), (len(starts), len(fixed))
+        self._incidence = sparse.csr_array((signs, (rows, np.append(starts, ends))), shape=shape)
+        self._conductances, self._fixed = 1 / resistances, fixed
+        free = self._incidence[:, np.flatnonzero(~fixed)]
+        seepage = _SEEPAGE * self._conductances.max() * sparse.eye_array(free.shape[1])
+        self._solver = linalg.splu((free.T @ sparse.diags_array(self._conductances) @ free + seepage).tocsc())
+
+    def flows(self, outflows: Real, heads: Real | float = 0.0) -> Real:
+        """From the outflows of the free nodes and the heads of the fixed ones."""
+        levels = heads * self._fixed
+        driven = self._incidence.T @ (self._conductances * (self._incidence @ levels))
+        levels[~self._fixed] = self._solver.solve(-(outflows + driven)[~self._fixed])
+        return np.asarray(self._conductances * (self._incidence @ levels))
 
 
-def steady_flows_m3_s(incidence: Real, coefficients: Real, fixed: Mask, outflows_m3_s: Real, heads_m: Real) -> Real:
-    """The flow in each pipe, from the outflows of the free nodes and the heads of the fixed ones."""
-    sizes = coefficients**-0.5
+def steady_flows_m3_s(starts: Index, ends: Index, losses: Real, fixed: Mask, outflows: Real, heads_m: Real) -> Real:
+    """The same for the square law, whose coefficients are `losses`."""
+    sizes = np.full(len(losses), 1e-3)
     for _ in range(_PASSES):
-        flows = _flows(incidence, 1 / (coefficients * sizes), fixed, outflows_m3_s[:, None], heads_m[:, None])[:, 0]
+        flows = LinearFlow(starts, ends, losses * sizes, fixed).flows(outflows, heads_m)
         sizes = np.sqrt(sizes * (np.abs(flows) + _STILL_M3_S))  # the mean damps the swing of a plain iteration
     return flows
-
-
-def _flows(incidence: Real, conductances: Real, fixed: Mask, outflows: Real, heads: Real) -> Real:
-    conducting, heads = conductances[:, None] * incidence, heads * fixed[:, None]
-    laplacian = incidence.T @ conducting
-    heads[~fixed] = np.linalg.solve(laplacian[np.ix_(~fixed, ~fixed)], -(outflows + laplacian @ heads)[~fixed])
-    return conducting @ heads

@@ -1,1 +1,1 @@
-"""Put the fitted main's residual to LD-SCM or LD-RSCM, and decide."""
+"""Put what the fitted model leaves of the record to LD-SCM or LD-RSCM."""

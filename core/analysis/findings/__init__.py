@@ -1,1 +1,1 @@
-"""Read a result's numbers and warnings off the final fit."""
+"""From a fit and its tests to what a result says: places, sizes, coverage, the wall and remarks."""

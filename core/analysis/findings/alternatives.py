@@ -1,36 +1,51 @@
-"""Other places in a network that explain a record about as well as a leak's own, and the logger that would decide."""
+"""Other places that explain a record about as well as a leak's own, and the logger that would decide."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
-from core.analysis.detection.confirming import Findings
-from core.analysis.inversion.fit import Fit
-from core.analysis.inversion.model import Key, Name
-from core.analysis.mesh import Mesh
+from core.analysis.findings.positions import Positions
 from core.analysis.result import Leak
+from core.analysis.survey.mesh import Mesh
 from core.arrays import Real
 from core.messages import Notice
 from core.networks import Network, Place, distance_m
 
-_AS_LIKELY = 9.0  # χ²
+_AS_LIKELY = 7.0  # χ²
 _MODEL_ERROR = 0.02  # of a leak's χ²
-_ALIKE = 0.2  # travel times, as a share: what unknown wave speeds can make up
-_SAME_BORE = 0.06
-_MOST = 3
+_ALIKE = 0.15  # of a travel time: what unknown wave speeds can make up
 _SAME_DIG_M = 30.0
 
 
-def other_places(findings: Findings, number: int, gains: Real) -> list[tuple[int, float]]:
-    """Spans and shares, one for each other pipe, the likeliest first. `gains` is a leak's χ² at each place."""
-    model, places = findings.fit.model, findings.signatures.places
-    mesh, span = model.mesh, model.scatterers[number].span
-    if mesh.is_line:
-        return []
-    likely = np.flatnonzero(gains > (1 - _MODEL_ERROR) * gains.max() - _AS_LIKELY)
-    found = _twins(findings.fit, span, model.share(number))
-    found += [(int(places.spans[row]), float(places.shares[row])) for row in likely[np.argsort(-gains[likely])]]
-    best = {mesh.pipe(other): (other, share) for other, share in reversed(found)}
-    pipes = dict.fromkeys(mesh.pipe(other) for other, _ in found if mesh.pipe(other) != mesh.pipe(span))
-    return [best[pipe] for pipe in pipes][:_MOST]
+def likely_hills(positions: Positions, gains: Real, cell: int) -> list[tuple[int, list[int]]]:
+    """The best cell and all the cells of each unbroken stretch of a pipe that is likely, the likeliest first."""
+    own = gains[max(cell - 1, 0) : cell + 2].max()
+    mesh = positions.mesh
+    elsewhere = (mesh.cell_spans != mesh.cell_spans[cell]) & (not mesh.site.is_line)
+    likely = np.flatnonzero(gains >= own - _AS_LIKELY - _MODEL_ERROR * own * elsewhere)
+    pipes = [positions.mesh.pipe_name(positions.of_cell(each)[0]) for each in likely]
+    breaks = [n for n in range(1, len(likely)) if likely[n] - likely[n - 1] > 2 or pipes[n] != pipes[n - 1]]
+    hills = [(int(each[np.argmax(gains[each])]), each.tolist()) for each in np.split(likely, breaks)]
+    return sorted(hills, key=lambda hill: -gains[hill[0]])
+
+
+def twins(mesh: Mesh, span: int, share: float) -> Iterator[tuple[int, float]]:
+    """The same place on each span that could change roles with this one without any logger's noticing.
+
+    The linear model cannot show these, since the two would have to trade their wave speeds and walls as well.
+    """
+    listeners = {mesh.valve, *mesh.sensors.values()}
+
+    def alike(one: int, other: int) -> bool:
+        dead_ends = all(len(mesh.spans_at(node)) == 1 and node not in listeners for node in (one, other))
+        return one == other or (dead_ends and mesh.joints[one].kind == mesh.joints[other].kind)
+
+    same = (mesh.bores_m == mesh.bores_m[span]) & (np.abs(mesh.times_s / mesh.times_s[span] - 1) < _ALIKE)
+    for other in (int(each) for each in np.flatnonzero(same) if each != span):
+        if alike(mesh.starts[span], mesh.starts[other]) and alike(mesh.ends[span], mesh.ends[other]):
+            yield other, share
+        elif alike(mesh.starts[span], mesh.ends[other]) and alike(mesh.ends[span], mesh.starts[other]):
+            yield other, 1 - share
 
 
 def ambiguity(leak: Leak, network: Network) -> list[Notice]:
@@ -53,35 +68,3 @@ def ambiguity(leak: Leak, network: Network) -> list[Notice]:
         f"loggers cannot tell the two apart. Another logger {where} would settle it. Or listen at both places."
     )
     return [Notice("two_places", message)]
-
-
-def _twins(fit: Fit, span: int, share: float) -> list[tuple[int, float]]:
-    """The same place on each span that could change roles with this one without any logger's noticing.
-
-    The linearised fit cannot show these, since the two would have to trade their wave speeds and walls as well.
-    """
-    mesh, own = fit.model.mesh, fit.model.mesh.spans[span]
-    listeners = {mesh.valve, *mesh.sensors.values()}
-    times_s = np.array([mesh.times_from(node)[0] for node in listeners])
-
-    def alike(one: int, other: int) -> bool:
-        if one == other or {one, other} & listeners or mesh.nodes[one].kind != mesh.nodes[other].kind:
-            return one == other
-        bores = [sorted(_bore_m(mesh, each) for each in mesh.spans_at(node)) for node in (one, other)]
-        same_bores = len(bores[0]) == len(bores[1]) and np.allclose(bores[0], bores[1], rtol=_SAME_BORE)
-        return same_bores and np.allclose(times_s[:, one], times_s[:, other], rtol=_ALIKE)
-
-    found = []
-    for number, other in enumerate(mesh.spans):
-        if other.link != own.link and np.isclose(_bore_m(mesh, span), _bore_m(mesh, number), rtol=_SAME_BORE):
-            slowness, spread = fit.model.values[Key(Name.SLOWNESS)], fit.model.priors[Key(Name.SLOWNESS)].spread[0]
-            now, apart = slowness[[own.link, other.link]], np.log(mesh.spans_s[number] / mesh.spans_s[span])
-            traded = now[::-1] + np.array([apart, -apart])
-            if (traded @ traded - now @ now) / spread**2 < _AS_LIKELY:
-                found += [(number, share)] * (alike(own.start, other.start) and alike(own.end, other.end))
-                found += [(number, 1 - share)] * (alike(own.start, other.end) and alike(own.end, other.start))
-    return found
-
-
-def _bore_m(mesh: Mesh, span: int) -> float:
-    return mesh.links[mesh.spans[span].link].section.diameter_m

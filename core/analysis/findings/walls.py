@@ -6,61 +6,91 @@ from typing import Literal
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from core.analysis.findings.positions import log_profiles, position_of, positions_m
-from core.analysis.inversion.accuracy import echo_share
-from core.analysis.inversion.candidates import new_scatterers
+from core.analysis import result
+from core.analysis.detection.accuracy import from_reservoirs_s, in_time
+from core.analysis.elements.feature import SIZE, Feature
+from core.analysis.elements.leak import Leak
+from core.analysis.elements.step import Step
+from core.analysis.elements.throttle import SHUT, Throttle
+from core.analysis.elements.wall import Wall
+from core.analysis.findings.positions import Positions
 from core.analysis.inversion.fit import Fit
-from core.analysis.inversion.model import Key, Kind, Name
-from core.analysis.inversion.state import cosines
-from core.analysis.result import Feature, WallAnomaly, WallProfile
+from core.analysis.result import WallAnomaly, WallProfile
 from core.arrays import Real
 
 _SMOOTHING = 3  # cells: the top of the band holds little, so single cells are not resolved
 _LEAST_CHANGE = 0.05  # of the impedance: less is within the tolerances of new pipe
 _CLEAR = 3.5  # times the scatter of the rest of the pipe, or the profile's error
 _MOST_A_PIPE = 3
+_DRAWS = 40
 _FAINTEST = 0.015  # of the wave: a hydrant's stub echoes less
-_KINDS: dict[Kind, Literal["throttle", "pocket"]] = {Kind.THROTTLE: "throttle", Kind.POCKET: "pocket"}
 
 
-def walls_of(fit: Fit) -> tuple[tuple[WallProfile, ...], tuple[WallAnomaly, ...]]:
-    """One profile for a line, or one for each pipe of a network. Each section is measured against its own median."""
-    mesh, anomalies = fit.model.mesh, []
-    curves: dict[str | None, list[Real]] = {}
-    for link in range(len(mesh.links)):
-        spans = np.flatnonzero(mesh.link_of == link).tolist()
-        edges_m = [positions_m(fit, span, np.linspace(0, 1, fit.model.cells[span] + 1)) for span in spans]
-        starts_m, ends_m = (np.concatenate([each[part] for each in edges_m]) for part in (slice(-1), slice(1, None)))
-        profile = np.concatenate([np.add(*log_profiles(fit, span)) for span in spans])
-        draws = uniform_filter1d(np.hstack([_draws(fit, span) for span in spans]), _SMOOTHING, axis=1, mode="nearest")
-        error = np.linalg.norm(draws - draws.mean(axis=1, keepdims=True), axis=0)
-        change = np.expm1(uniform_filter1d(profile, _SMOOTHING, mode="nearest") - np.median(profile))
-        curves.setdefault(pipe := mesh.pipe(spans[0]), []).append(np.array([(starts_m + ends_m) / 2, change, error]))
-        for first, stop, size in _standing_out(profile, error):
-            anomalies.append(WallAnomaly(pipe, float(starts_m[first]), float(ends_m[stop - 1]), math.expm1(size)))
-    return tuple(WallProfile(pipe, *np.hstack(parts)) for pipe, parts in curves.items()), tuple(anomalies)
+def walls_of(positions: Positions) -> tuple[tuple[WallProfile, ...], tuple[WallAnomaly, ...]]:
+    """One profile for a line, or one for each pipe of a network. Each run is measured against its own median."""
+    mesh, profile, draws = positions.mesh, positions.wall + positions.steps, _draws(positions.fit)
+    change, error, anomalies = np.empty(mesh.cells), np.empty(mesh.cells), []
+    for run in np.unique(mesh.runs):
+        cells = np.flatnonzero(mesh.runs[mesh.cell_spans] == run)
+        if mesh.site.is_line:
+            cells = cells[np.argsort([positions.of_cell(each)[1] for each in cells])]
+        change[cells] = np.expm1(
+            uniform_filter1d(profile[cells], _SMOOTHING, mode="nearest") - np.median(profile[cells])
+        )
+        own = uniform_filter1d(draws[:, cells], _SMOOTHING, axis=1, mode="nearest")
+        error[cells] = np.sqrt(np.mean((own - own.mean(axis=1, keepdims=True)) ** 2, axis=0))
+        for first, stop, size in _standing_out(profile[cells], error[cells]):
+            places = [positions.of_cell(each) for each in cells[first:stop]]
+            for pipe in dict.fromkeys(mesh.pipe_name(link) for link, _ in places):
+                own_m, half_m = (
+                    [m for link, m in places if mesh.pipe_name(link) == pipe],
+                    mesh.cell_lengths_m[cells[0]] / 2,
+                )
+                anomalies.append(
+                    WallAnomaly(pipe, max(min(own_m) - half_m, 0.0), max(own_m) + half_m, math.expm1(size))
+                )
+    heard = in_time(positions.fit)
+    pipes = [
+        (mesh.pipe_name(links[0]), at_m, cells) for links, at_m, cells in positions.by_pipe() if heard[cells].any()
+    ]
+    return tuple(WallProfile(pipe, at_m, change[cells], error[cells]) for pipe, at_m, cells in pipes), tuple(anomalies)
 
 
-def features_of(fit: Fit) -> tuple[Feature, ...]:
+def features_of(positions: Positions) -> tuple[result.Feature, ...]:
     """What the drawing lacks and the latest tests hold, the loudest first. A change of bore is named from the valve."""
-    found = []
-    for number in new_scatterers(fit, leaks=False):
-        scatterer, share = fit.model.scatterers[number], echo_share(fit, number)
-        if share > _FAINTEST and not scatterer.kind.at_reservoir:
-            kind = _KINDS.get(scatterer.kind) or ("narrowing" if fit.model.value(Name.SIZE, number) > 0 else "widening")
-            pipe, position_m = fit.model.mesh.pipe(scatterer.span), position_of(fit, number).position_m
-            found.append(Feature(pipe, position_m, kind, share / (1 + share)))
+    fit, mesh, found, heard = positions.fit, positions.mesh, [], in_time(positions.fit)
+    for feature, values in fit.model.all(Feature):
+        echo, cell, (link, position_m) = (
+            feature.echo(values, fit.experiments[-1]),
+            feature.cell(values),
+            positions.of(feature),
+        )
+        at_source = isinstance(feature, Throttle) and from_reservoirs_s(mesh)[cell] < mesh.front_s / 2 and echo < SHUT
+        if feature.is_new and not isinstance(feature, Leak) and echo > _FAINTEST and heard[cell] and not at_source:
+            found.append(result.Feature(mesh.pipe_name(link), position_m, _kind(feature, values[SIZE]), echo))
     return tuple(sorted(found, key=lambda feature: -feature.echo_share))
 
 
-def _draws(fit: Fit, span: int) -> Real:
-    """Rows whose squares add up to the posterior variance of each cell's log impedance."""
-    model, state, root = fit.model, fit.predictions[-1].state, fit.posterior.root
-    draws = root[:, fit.rows_of([Key(Name.WALL, span)])] @ cosines(model.cells[span])
-    for lump in (lump for lump in state.lumps_on[span] if lump.kind is Kind.STEP):
-        beyond = np.arange(model.cells[span]) + 0.5 > lump.share * model.cells[span]
-        draws += root[:, fit.rows_of([lump.key])] * (beyond == state.runs_away(span))
-    return np.asarray(draws)
+def _kind(feature: Feature, size: float) -> Literal["narrowing", "widening", "throttle", "pocket", "shut"]:
+    if isinstance(feature, Step):
+        return "narrowing" if size > 0 else "widening"
+    if isinstance(feature, Throttle):
+        return "shut" if size > SHUT else "throttle"
+    return "pocket"
+
+
+def _draws(fit: Fit) -> Real:
+    """Errors of each cell's log impedance, drawn from the posterior: what a fit to made-up data gets wrong."""
+    rng, slopes = np.random.default_rng(0), fit.posterior.slopes
+    true = rng.standard_normal((_DRAWS, len(slopes)))
+    errors = (
+        true - fit.posterior.unknowns(true @ slopes + rng.standard_normal((_DRAWS, slopes.shape[1])))
+    ) * fit.spreads
+    wall = next(fit.model.all(Wall))[0]
+    draws = wall.profile(errors[:, fit.rows(wall)].T).T
+    for step, values in fit.model.all(Step):
+        draws[:, fit.mesh.cells_of(step.span)] += np.outer(errors[:, fit.rows(step)[SIZE]], step.profile(values))
+    return draws
 
 
 def _standing_out(profile: Real, error: Real) -> list[tuple[int, int, float]]:

@@ -1,1 +1,1 @@
-"""Fit a main to its observations: parameters and priors, predicted data, their slopes, and Gauss-Newton."""
+"""Fit a model to experiments, and weigh it by its evidence. Nothing here knows any kind of element."""

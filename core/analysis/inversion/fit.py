@@ -1,180 +1,97 @@
-"""A model, how well it matches the observations, and how well they determine it.
+"""A model against experiments: one objective, and the model made linear about its values.
 
-The objective is χ² = ‖W·r‖² + Σ (θ − mean)² / variance, for the residual r of the whitened spectra and the unknowns θ.
-The weights W and the sizes of the clutter, which set the variances, are those that make the record most probable.
+    χ² = Σ residual² / noise + Σ (value − mean)² / spread²
+    −2 ln evidence = χ² + Σ ln noise + ln det C + the elements' costs
+
+The data of all experiments stand end to end, and the amounts of their steps and nuisances follow the model's unknowns.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from core.analysis.inversion.jacobian import Jacobian, jacobian_of
-from core.analysis.inversion.model import Key, Model, Name
+from core.analysis.elements.element import Element
+from core.analysis.inversion.model import Model
 from core.analysis.inversion.posterior import Posterior
-from core.analysis.inversion.prediction import Prediction
-from core.analysis.inversion.sources import Bends
-from core.analysis.preparation.observation import Observation
+from core.analysis.survey.experiment import Experiment
+from core.analysis.survey.waves import Waves
 from core.arrays import Index, Real
 
-_SHUT = 1.5  # standard deviations
-
-
-@dataclass(frozen=True, eq=False)
-class Misfit:
-    """One test's term of the objective.
-
-    `noise` is the variance of each element of its vector in steady flow: 1, unless fences add theirs. `excess` is what
-    model error adds to that, as a multiple of it.
-    """
-
-    observation: Observation
-    change_m3_s: float
-    noise: Real
-    excess: Real
-    bends: Bends | None = None
-
-    @cached_property
-    def weights(self) -> Real:
-        return np.asarray((self.noise * (1 + self.excess)) ** -0.5)
-
-
-class Slopes:
-    """The Jacobians of some predictions. The tests' amounts are numbered after the model's unknowns."""
-
-    def __init__(self, predictions: Sequence[Prediction], unknowns: int) -> None:
-        self._predictions = predictions
-        self._firsts = np.cumsum([unknowns, *(len(each.amounts) for each in predictions)])
-
-    @cached_property
-    def jacobians(self) -> list[Jacobian]:
-        found = []
-        for test, prediction in enumerate(self._predictions):
-            rows, slopes = jacobian_of(prediction)
-            found.append(Jacobian(np.concatenate([rows, np.arange(*self._firsts[test : test + 2])]), slopes))
-            if len(self._predictions) > 3:
-                del prediction.fields  # many tests' fields would fill the memory
-        return found
+_WORK_A_SLOPE = 600
+VAGUENESS = 1.5  # of the logarithm of a spread that is learnt
 
 
 class Fit:
-    def __init__(self, model: Model, misfits: Sequence[Misfit], like: "Fit | None" = None) -> None:
-        """`like` lends its predictions, where only weights and priors differ."""
-        self.model, self.misfits = model, tuple(misfits)
-        self.predictions: list[Prediction] = (
-            like.predictions
-            if like
-            else [
-                Prediction(model, each.observation, test, each.weights, each.change_m3_s, each.bends)
-                for test, each in enumerate(misfits)
-            ]
-        )
-        self._slopes: Slopes = like._slopes if like else Slopes(self.predictions, len(model.vector))
-        self.offsets: Real = np.concatenate(
-            [model.vector - model.layout.prior.mean, *(p.amounts for p in self.predictions)]
-        )
-        self.precision: Real = np.concatenate([1 / model.variance, *(each.precision for each in self.predictions)])
-        self.residuals = [
-            each.residual * misfit.weights for each, misfit in zip(self.predictions, misfits, strict=True)
-        ]
-        self.cost = float(sum(each @ each for each in self.residuals) + self.precision @ self.offsets**2)
-
-    @property
-    def observations(self) -> list[Observation]:
-        return [each.observation for each in self.misfits]
+    def __init__(self, model: Model, experiments: Sequence[Experiment], waves: Sequence[Waves] = ()) -> None:
+        """Another fit's `waves` serve where only the variances differ."""
+        self.model, self.experiments, self.mesh = model, tuple(experiments), experiments[0].mesh
+        self.waves = list(waves) or [model.waves(each) for each in experiments]
+        ends = np.cumsum([0, *(len(each.residual) for each in self.waves)]).tolist()
+        self.parts = [slice(start, end) for start, end in zip(ends, ends[1:], strict=False)]
+        self.weights: Real = np.concatenate([each.noise for each in experiments]) ** -0.5
+        self.residual: Real = np.concatenate([each.residual for each in self.waves]) * self.weights
+        self.spreads: Real = np.concatenate([model.spreads, *(each.spreads for each in self.waves)])
+        offsets = [model.vector - model.layout.prior.mean, *(each.amounts for each in self.waves)]
+        self.offsets: Real = np.concatenate(offsets) / self.spreads
+        self.chi_squared = float(self.residual @ self.residual + self.offsets @ self.offsets)
 
     @property
     def latest(self) -> list[int]:
-        """The tests that the verdict is about: those after the baseline, unless that is all there is."""
-        kind = self.observations[-1].trial.is_baseline
-        return [test for test, each in enumerate(self.observations) if each.trial.is_baseline == kind]
+        """The experiments that are no baseline."""
+        return [number for number, each in enumerate(self.experiments) if not each.is_baseline]
 
     @property
-    def after_baseline(self) -> bool:
-        return self.latest[0] > 0
+    def work(self) -> float:
+        """Of making it linear."""
+        unknowns, data = len(self.offsets), len(self.residual)
+        return unknowns * data * (2.0 * min(unknowns, data) + _WORK_A_SLOPE)
 
-    @cached_property
-    def jacobians(self) -> list[Jacobian]:
-        """Weighted."""
-        pairs = zip(self._slopes.jacobians, self.misfits, strict=True)
-        return [Jacobian(rows, slopes * misfit.weights) for (rows, slopes), misfit in pairs]
-
-    @cached_property
-    def gram(self) -> Real:
-        """JᵀJ."""
-        if len(self.jacobians) == 1 and len(self.jacobians[0].rows) == len(self.offsets):
-            return np.asarray(self.jacobians[0].slopes @ self.jacobians[0].slopes.T)
-        gram = np.zeros((len(self.offsets),) * 2)
-        for rows, slopes in self.jacobians:
-            gram[np.ix_(rows, rows)] += slopes @ slopes.T
-        return gram
-
-    @cached_property
-    def pull(self) -> Real:
-        """Jᵀr."""
-        return self.along([each[None] for each in self.residuals])[:, 0]
+    def rows(self, element: Element) -> Index:
+        rows = self.model.layout.rows[element]
+        return np.arange(rows.start, rows.stop)
 
     @cached_property
     def posterior(self) -> Posterior:
-        return Posterior(self.gram, self.precision)
+        """In units of the priors' spreads and of the noise."""
+        slopes, first = np.zeros((len(self.offsets), len(self.residual))), len(self.model.vector)
+        for waves, part in zip(self.waves, self.parts, strict=True):
+            for each, values in self.model.acting(waves.experiment):
+                if len(values):
+                    slopes[self.model.layout.rows[each], part] = each.slopes(values, waves)
+            slopes[first : (first := first + len(waves.basis)), part] = waves.basis
+        slopes *= self.spreads[:, None]
+        slopes *= self.weights
+        return Posterior(slopes)
 
     @cached_property
-    def pressed(self) -> Index:
-        """The unknowns at a bound that would pass it by over a standard deviation, given the others at theirs.
+    def departure(self) -> Real:
+        """Of the data from what the priors' means would give, if the model were linear."""
+        return np.asarray(self.residual + self.offsets @ self.posterior.slopes)
 
-        A valve that is about shut is one of them.
-        """
-        prior, values = self.model.layout.prior, self.model.vector
-        near = 0.1 * np.sqrt(self.posterior.variances[: len(values)])
-        inwards = (values - prior.low < near) * 1.0 - (prior.high - values < near)
-        rows = np.flatnonzero(inwards)
-        beyond = self.posterior.solve(self.pull - self.precision * self.offsets)
-        errors = np.sqrt(self.posterior.variances)
-        correlation = self.posterior.covariance(rows) / np.outer(errors[rows], errors[rows])
-        while len(rows):
-            information = np.linalg.inv(correlation + 1e-12 * np.eye(len(rows)))
-            force = information @ (beyond[rows] / errors[rows])
-            outwards = -inwards[rows] * force / np.sqrt(np.diag(information))
-            if outwards.min() > 1:
-                break
-            kept = np.arange(len(rows)) != np.argmin(outwards)
-            rows, correlation = rows[kept], correlation[np.ix_(kept, kept)]
-        valves = self.rows_named(Name.VALVE_AREA)
-        return np.union1d(rows, valves[values[valves] < _SHUT * errors[valves]])
+    def without(self, element: Element | None) -> tuple[Posterior, Real]:
+        """The posterior and the departure as if a feature, whose first unknown is its size, had not been fitted."""
+        if element is None:
+            return self.posterior, self.departure
+        slopes, rows = self.posterior.slopes.copy(), self.rows(element)
+        departure = self.departure - self.offsets[rows[1:]] @ slopes[rows[1:]]
+        slopes[rows] = 0
+        return Posterior(slopes), departure
 
-    def along(self, vectors: Sequence[Real | None]) -> Real:
-        """Jᵀv, (unknowns, vectors), for weighted vectors that are given test by test. None stands for zeros."""
-        products = np.zeros((len(self.offsets), max(len(each) for each in vectors if each is not None)))
-        for (rows, slopes), part in zip(self.jacobians, vectors, strict=True):
-            if part is not None:
-                products[rows] += slopes @ part.T
-        return products
+    def covariance(self, rows: Index) -> Real:
+        return np.asarray(self.posterior.covariance(rows)[:, rows] * np.outer(self.spreads[rows], self.spreads[rows]))
 
-    def error(self, key: Key, index: int = 0) -> float:
-        """The standard deviation of an unknown."""
-        return float(np.sqrt(self.posterior.variances[self.model.layout.parts[key].start + index]))
-
-    def rows_of(self, keys: Sequence[Key]) -> Index:
-        parts = [self.model.layout.parts[key] for key in keys if key in self.model.priors]
-        return np.array([row for part in parts for row in range(part.start, part.stop)], dtype=np.intp)
-
-    def rows_named(self, *names: Name) -> Index:
-        return self.rows_of([key for key in self.model.priors if key.name in names])
-
-    def holding(self, rows: Index, precision: Real) -> Real:
-        """The priors' precision, raised so far that these unknowns cannot move."""
-        raised = precision.copy()
-        raised[rows] = 1e20 * (precision + np.diag(self.gram))[rows]
-        return raised
+    def errors(self, element: Element) -> Real:
+        return np.sqrt(np.maximum(np.diag(self.covariance(self.rows(element))), 1e-300))
 
     @cached_property
-    def evidence_cost(self) -> float:
-        """−2 ln p(data), by Laplace's approximation and up to a constant. It compares fits to the same observations."""
-        spreads = sum(-2 * m.observation.by_element(m.observation.passed) @ np.log(m.weights) for m in self.misfits)
-        return float(self.cost + spreads + self.posterior.log_determinant - np.log(self.precision).sum())
-
-    def with_model(self, model: Model) -> "Fit":
-        """Another model, linearised about this fit's flows and started from its sources."""
-        pairs = zip(self.misfits, self.predictions, strict=True)
-        return Fit(model, [replace(m, change_m3_s=p.next_change_m3_s, bends=m.bends and p.bends) for m, p in pairs])
+    def objective(self) -> float:
+        """−2 ln evidence. What was found pays its fixed cost, in the place of the width of its vague prior."""
+        total = self.chi_squared + self.posterior.log_determinant
+        for each in self.experiments:
+            total += float(each.observation.by_element(each.observation.passed) @ np.log(each.noise))
+        total += sum((np.log(self.model.factors.get(name, 1)) / VAGUENESS) ** 2 for name in self.model.layout.groups)
+        vague = np.flatnonzero(np.concatenate([np.full(len(v), e.is_vague) for e, v in self.model.values.items()]))
+        if len(vague):
+            total += np.linalg.slogdet(self.posterior.covariance(vague)[:, vague])[1]
+        return float(total + sum(each.cost for each in self.model.values))

@@ -1,110 +1,86 @@
-"""Minimise the objective by Gauss-Newton steps within bounds."""
+"""Improve a fit by Gauss-Newton steps, and between them learn its variances and settle its flow."""
 
-import math
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from core.analysis.inversion.accuracy import misfit
-from core.analysis.inversion.effort import exhausted
-from core.analysis.inversion.evidence import learnt_clutter, learnt_noise, leverages
-from core.analysis.inversion.fit import Fit, Misfit
+from core.analysis.inversion.budget import Budget
+from core.analysis.inversion.fit import Fit
+from core.analysis.inversion.learning import learnt_factors, learnt_noise
 from core.analysis.inversion.model import Model
-from core.analysis.inversion.posterior import Posterior
+from core.analysis.survey.experiment import Experiment
 from core.arrays import Real
-from core.progress import Tick
 
-_BOUND_ROUNDS = 6
-_HURRIED_STEPS = 4
-_IDLE_STEPS, _IDLE_GAIN, _NEAR_GAIN = 2, 0.012, 6.0  # steps in a row; χ² for each unknown; χ²
-_CLOSING = 0.95  # a ratio of misfits
-_FAR, _FALLING = 1.5, 0.7  # χ² for each element of the data; and over that before the step
-_SETTLED_WEIGHTS = 0.05
-# Ever more careful steps: the damping, as a multiple of the priors' precision, and the share of the step that is taken.
-_CAUTIONS = ((0.0, 1.0), (6.0, 0.7), (60.0, 0.3), (1000.0, 0.1))
+_SHORTENINGS = (1.0, 0.4, 0.12, 0.03)
+_MOST_PASSES = 6
+_UNSETTLING = 5.0  # χ²: after a smaller gain the flow is as good as it was
+_WORK_AN_ENTRY = 3000  # of a field, against a multiplication in a matrix product
 
 
-def minimise(fit: Fit, tick: Tick, most_steps: int, enough: float = 0.5, *, learn: bool = False) -> Fit:
-    """The nearest best fit. It stops where a step would gain less χ² than `enough`.
+def improved(fit: Fit, budget: Budget, steps: int, learn: bool = True, enough: float = 2.0) -> Fit:
+    """Stops early when a step gains less than `enough`.
 
-    With `learn`, the clutter and the weights are estimated anew after every step, until they settle too or the
-    evidence stops growing.
+    Without `learn` the model stays linear and the noise as it is, and no spread falls below its first value.
     """
-    caution, least, closest, idle = 0, math.inf, math.inf, 0
-    for number in range(most_steps):
-        tick()
-        if number >= _HURRIED_STEPS and exhausted():
+    for number in range(steps):
+        budget.spend(fit.work)
+        target, moved = _target(fit), fit
+        for share in _SHORTENINGS:
+            tried = fitted(fit.model.with_vector(fit.model.vector + share * target), fit.experiments, budget)
+            if tried.chi_squared < fit.chi_squared:
+                moved = tried
+                break
+        factors = learnt_factors(fit, moved.offsets)
+        model = replace(moved.model, factors={name: each if learn else max(each, 1) for name, each in factors.items()})
+        gain, before = fit.chi_squared - moved.chi_squared, fit
+        experiments = [
+            _reweighted(fit, moved, number) if learn else each for number, each in enumerate(fit.experiments)
+        ]
+        if number == 0 or gain > _UNSETTLING:
+            fit = fitted(model, [_settled(moved, each, learn) for each in experiments], budget)
+        else:
+            fit = Fit(model, experiments, moved.waves)
+        if (abs(before.objective - fit.objective) if learn else gain) < enough:
             break
-        if learn:
-            gains = fit.evidence_cost < least - 1 - _IDLE_GAIN * len(fit.offsets) or misfit(fit) < _CLOSING * closest
-            least, closest, idle = min(least, fit.evidence_cost), min(closest, misfit(fit)), 0 if gains else idle + 1
-            if idle >= _IDLE_STEPS and _step(fit, 0.0)[1] < _NEAR_GAIN + _IDLE_GAIN * len(fit.offsets):
-                return fit
-        moved, caution = _descended(fit, max(caution - 1, 0), enough)
-        stalled, moved = moved is None or fit.cost - moved.cost < enough, moved or fit
-        # Weights that were learnt from a fit that is still on its way would let it rest there.
-        on_its_way = _FAR * sum(map(len, fit.residuals)) < moved.cost < _FALLING * fit.cost
-        if on_its_way or not learn:
-            if stalled:
-                return moved
-            fit = moved
-            continue
-        model, misfits = learnt_clutter(fit, moved.model, rounds=2), learnt_noise(moved, leverages(fit))
-        if stalled and _settled(fit, model, misfits):
-            return fit  # whose slopes are known
-        fit = Fit(model, misfits, like=moved)
     return fit
 
 
-def _settled(fit: Fit, model: Model, misfits: list[Misfit]) -> bool:
-    """Whether the weights hardly change, and the priors change by no more than their own estimates' scatter."""
-    pairs = zip(misfits, fit.misfits, strict=True)
-    weights = max(np.abs(np.log(new.weights / old.weights)).mean() for new, old in pairs)
-    determined = 1 - fit.posterior.variances[: len(model.vector)] / fit.model.variance
-    return bool(weights < _SETTLED_WEIGHTS and determined @ np.log(model.variance / fit.model.variance) ** 2 < 2)
+def fitted(model: Model, experiments: Sequence[Experiment], budget: Budget) -> Fit:
+    budget.spend(sum(_WORK_AN_ENTRY * (each.mesh.cells + 100) * len(each.s) for each in experiments))
+    return Fit(model, experiments)
 
 
-def _step(fit: Fit, damping: float) -> tuple[Real, float]:
-    """The Gauss-Newton step of the model's unknowns, and the χ² that it would gain if the model were linear.
+def _reweighted(linear: Fit, fit: Fit, number: int) -> Experiment:
+    waves, leverage = fit.waves[number], linear.posterior.leverage[fit.parts[number]]
+    return replace(fit.experiments[number], noise=learnt_noise(waves.observation, waves.residual, leverage))
 
-    An unknown that would pass a bound or its stride is held there, and the others are solved again.
-    """
-    prior, values, count = fit.model.layout.prior, fit.model.vector, len(fit.model.vector)
-    low, high = np.maximum(prior.low - values, -prior.stride), np.minimum(prior.high - values, prior.stride)
-    gradient = fit.pull - fit.precision * fit.offsets
-    damped = fit.precision * np.where(np.arange(len(gradient)) < count, 1 + damping, 1)
-    posterior = Posterior(fit.gram, damped) if damping else fit.posterior
-    step = free = posterior.solve(gradient)
-    held, target = np.zeros(count, dtype=bool), np.zeros(count)
-    for _ in range(_BOUND_ROUNDS):
-        passing = ~held & ((step[:count] < low) | (step[:count] > high))
-        if not passing.any():
+
+def _settled(fit: Fit, experiment: Experiment, square_laws: bool) -> Experiment:
+    waves = fit.waves[experiment.number]
+    heads, flows = waves.smoothed() if square_laws else (None, None)
+    return replace(experiment, steady=fit.model.steady(waves), heads=heads, flows=flows)
+
+
+def _target(fit: Fit) -> Real:
+    """The step to the most probable values. Those that would go too far are held, and the others make up for it."""
+    prior, vector, count = fit.model.layout.prior, fit.model.vector, len(fit.model.vector)
+    free = (fit.posterior.unknowns(fit.departure) - fit.offsets)[:count]
+    low = np.maximum(prior.low - vector, -prior.stride) / fit.model.spreads
+    high = np.minimum(prior.high - vector, prior.stride) / fit.model.spreads
+    step, held, at = free, np.empty(0, dtype=np.intp), np.empty(0)
+    covariance = np.empty((0, count))
+    for _ in range(_MOST_PASSES):
+        beyond = np.setdiff1d(np.flatnonzero((step < low) | (step > high)), held)
+        if not len(beyond):
             break
-        target[passing], held = np.clip(step[:count], low, high)[passing], held | passing
-        step, force = _holding(posterior, free, np.flatnonzero(held), target[held])
-        # A bound can only push inwards. Those that would have to pull are let go.
-        pulling = np.flatnonzero(held)[force * np.where(target[held] == low[held], 1, -1) < 0]
-        if len(pulling) and len(pulling) < held.sum():
-            held[pulling] = False
-            step, _ = _holding(posterior, free, np.flatnonzero(held), target[held])
-    gain = 2 * gradient @ step - step @ fit.gram @ step - fit.precision @ step**2
-    return np.clip(step[:count], low, high), float(gain)
-
-
-def _holding(posterior: Posterior, free: Real, rows: np.ndarray, target: Real) -> tuple[Real, Real]:
-    """The best step whose `rows` equal `target`, and the Lagrange multipliers that hold them."""
-    covariance, forces = posterior.covariance(rows), np.zeros(len(free))
-    scale = np.diag(covariance) ** -0.5
-    forces[rows] = scale * np.linalg.solve(covariance * scale * scale[:, None], scale * (target - free[rows]))
-    return free + posterior.solve(forces), forces[rows]
-
-
-def _descended(fit: Fit, first: int, enough: float) -> tuple[Fit | None, int]:
-    """A better fit, if a step is worth taking and any does gain, and the caution that it took."""
-    for caution, (damping, share) in list(enumerate(_CAUTIONS))[first:]:
-        step, gain = _step(fit, damping)
-        if abs(gain) < enough:
-            break
-        tried = fit.with_model(fit.model.with_vector(fit.model.vector + share * step))
-        if tried.cost < fit.cost:
-            return tried, caution
-    return None, 0
+        held, at = np.append(held, beyond), np.append(at, np.clip(step, low, high)[beyond])
+        covariance = np.vstack([covariance, fit.posterior.covariance(beyond)[:, :count]])
+        pulls = np.linalg.solve(covariance[:, held] + 1e-14 * np.eye(len(held)), at - free[held])
+        # One that is pulled towards the inside of its range need not be held.
+        loose = np.where(at == low[held], pulls < 0, pulls > 0)
+        if loose.any() and not loose.all():
+            held, at, covariance = held[~loose], at[~loose], covariance[~loose]
+            pulls = np.linalg.solve(covariance[:, held] + 1e-14 * np.eye(len(held)), at - free[held])
+        step = free + pulls @ covariance
+    return np.asarray(np.clip(step, low, high) * fit.model.spreads)

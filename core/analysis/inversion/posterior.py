@@ -1,51 +1,78 @@
-"""How well the unknowns are known after the test, to first order."""
+"""The linear problem d = Uᵀx + n, in which the unknowns x and the noise n are both standard normal.
+
+All that is unknown counts as noise, of covariance C = I + UᵀU, and the unknowns have the precision A = I + UUᵀ. Each
+gives the other, so only the smaller is factored: a town has more unknowns than data, and repeats more data.
+"""
 
 from functools import cached_property
 
 import numpy as np
 from scipy import linalg
+from scipy.linalg import blas, lapack
 
 from core.arrays import Index, Real
 
 
 class Posterior:
-    """The Gaussian whose information matrix is A = JᵀJ + diag(precision) = LLᵀ."""
+    """`slopes` is U, (unknowns, data). Vectors of data are rows."""
 
-    def __init__(self, gram: Real, precision: Real) -> None:
-        information = gram.copy()
-        np.fill_diagonal(information, (np.diag(gram) + precision) * (1 + 1e-12))
-        self._factor = linalg.cholesky(information.T, lower=True, overwrite_a=True, check_finite=False)
+    def __init__(self, slopes: Real) -> None:
+        self.slopes, self._by_data = slopes, slopes.shape[1] < slopes.shape[0]
+        gram = blas.dsyrk(1.0, slopes.T, trans=not self._by_data, lower=True)
+        gram[np.diag_indices(len(gram))] *= 1 + 1e-13
+        gram[np.diag_indices(len(gram))] += 1
+        factor = linalg.cholesky(gram, lower=True, overwrite_a=True, check_finite=False)
+        self.log_determinant = 2 * float(np.log(np.diag(factor)).sum())
+        self._root: Real = lapack.dtrtri(factor, lower=True, overwrite_c=True)[0]
 
-    def solve(self, vectors: Real) -> Real:
-        """A⁻¹v, for vectors along the first axis."""
-        if vectors.ndim == 1:  # LAPACK is slow with a single vector
-            half = linalg.blas.dtrsv(self._factor, vectors, lower=1)
-            return np.asarray(linalg.blas.dtrsv(self._factor, half, lower=1, trans=1))
-        return np.asarray(linalg.cho_solve((self._factor, True), vectors, check_finite=False))
+    def _whitened(self, rows: Real) -> Real:
+        return np.asarray(blas.dtrmm(1.0, self._root, np.atleast_2d(rows).T, lower=True).T.reshape(rows.shape))
 
-    def whitened(self, vectors: Real) -> Real:
-        """L⁻¹v, for vectors along the first axis. Its squared length is vᵀA⁻¹v."""
-        return np.asarray(linalg.blas.dtrmm(1.0, self.root, vectors.T, side=1, lower=1, trans_a=1).T)
+    def _solved(self, rows: Real) -> Real:
+        return self._whitened(rows) @ self._root
+
+    def unknowns(self, data: Real) -> Real:
+        """The most probable x."""
+        return self._solved(data) @ self.slopes.T if self._by_data else self._solved(data @ self.slopes.T)
+
+    def filtered(self, data: Real) -> Real:
+        """C⁻¹d, which is also what the most probable x leaves of d."""
+        return self._solved(data) if self._by_data else data - self.unknowns(data) @ self.slopes
+
+    def energies(self, data: Real) -> Real:
+        """dᵀC⁻¹d for each row."""
+        if self._by_data:
+            return self._rough_energies(data)
+        whole = _squares(data)
+        return np.maximum(whole - _squares(self._whitened(data @ self.slopes.T)), 1e-11 * whole)
+
+    def _rough_energies(self, rows: Real) -> Real:
+        """In single precision, which takes half the time."""
+        root, rows = self._root.astype(np.float32), rows.astype(np.float32)
+        return _squares(blas.strmm(1.0, root, rows.T, lower=True, overwrite_b=True).T)
 
     def covariance(self, rows: Index) -> Real:
-        """Of some unknowns."""
-        if "root" in vars(self):
-            columns = self.root[:, rows]
-        else:
-            units = np.zeros((len(self._factor), len(rows)), order="F")
-            units[rows, np.arange(len(rows))] = 1
-            columns = linalg.solve_triangular(self._factor, units, lower=True, overwrite_b=True, check_finite=False)
-        return np.asarray(columns.T @ columns)
+        """Some rows of A⁻¹."""
+        units = np.zeros((len(rows), len(self.slopes)))
+        units[np.arange(len(rows)), rows] = 1
+        return units - self.unknowns(self.slopes[rows]) if self._by_data else self._solved(units)
 
     @cached_property
-    def root(self) -> Real:
-        """L⁻¹, so that A⁻¹ = rootᵀ·root."""
-        return np.asarray(linalg.lapack.dtrtri(self._factor, lower=1)[0])
-
-    @cached_property
-    def variances(self) -> Real:
-        return np.asarray(np.einsum("ij,ij->j", self.root, self.root))
+    def _shares(self) -> tuple[Real, Real]:
+        larger = self._rough_energies(self.slopes if self._by_data else self.slopes.T)
+        smaller = 1 - _squares(self._root.T)
+        return (larger, smaller) if self._by_data else (smaller, larger)
 
     @property
-    def log_determinant(self) -> float:
-        return float(2 * np.log(np.diag(self._factor)).sum())
+    def determined(self) -> Real:
+        """For each unknown, the share of its prior variance that the data take away."""
+        return self._shares[0]
+
+    @property
+    def leverage(self) -> Real:
+        """For each element of the data, the share of its noise that the fit takes up."""
+        return self._shares[1]
+
+
+def _squares(rows: Real) -> Real:
+    return np.asarray(np.einsum("ij,ij->i", rows, rows), dtype=float)

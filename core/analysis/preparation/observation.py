@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
-from scipy.ndimage import uniform_filter1d
 
 from core.analysis.preparation.resampling import BAND, LOW_PASS, LOW_PASS_REACH
 from core.analysis.preparation.trials import Trial
@@ -19,31 +18,30 @@ from core.hydraulics.timebase import Timebase
 
 @dataclass(frozen=True, eq=False)
 class Observation:
-    """`count` samples at the working rate, which can be lengthened to `most_count`.
+    """`count` samples at the working rate.
 
-    `head_m` is each measuring sensor's departure from its steady `level_m`, and starts `history` samples early.
-    `fence_m` is the same for the sensors at open ends, from sample 0; `level_m` and `steady` have rows for both. The
-    valve's flow may change at the samples in `steps`, and the front starts at sample `zero`. `nuisances` are signals
-    like `head_m` of which any amount may be in the data: drift, and what a gap has lost.
+    `head_m` is each sensor's departure from its steady `level_m`, and starts `history` samples early. The valve's flow
+    may change at the samples in `steps`, and the front starts at sample `zero`. `nuisances` are signals like `head_m`,
+    of about the size that they may have in the data: a drift for each sensor, and then what a gap has lost.
 
     A vector is the spectrum of the whitened samples, sensor after sensor, with real and imaginary parts in turn.
-    Noise has unit variance in each of them, up to the low-pass filter's `passed`.
+    Noise has unit variance in each of them, up to the low-pass filter's `passed`. `band` is the share of the rate up
+    to which it goes.
     """
 
     trial: Trial
     rate_hz: float
     count: int
-    most_count: int
     history: int
     zero: int
     steps: range
     head_m: Real
-    fence_m: Real
     level_m: Real
     noise_m: float
     whitener: Whitener
     steady: tuple[Real, ...]
     nuisances: Real
+    band: float = BAND
 
     @property
     def sensors(self) -> int:
@@ -51,7 +49,7 @@ class Observation:
 
     @property
     def bins(self) -> int:
-        return int(BAND * self.count)
+        return max(int(self.band * self.count), 1)
 
     @cached_property
     def timebase(self) -> Timebase:
@@ -74,32 +72,6 @@ class Observation:
     @cached_property
     def data(self) -> Real:
         return self.measured(self.head_m)
-
-    @cached_property
-    def fences(self) -> Complex:
-        """The transforms of the fences' records, without what is only noise."""
-        return self.fence_transforms(self.fence_m, self.fence_gains)
-
-    @cached_property
-    def fence_gains(self) -> Real:
-        """A Wiener filter for each fence: the share of its record's power that is wave, at each frequency.
-
-        Noise at a boundary rings in the model, and the fit would invent friction to quieten it.
-        """
-        count, gains = self.count, []
-        for wave_m, steady_m in zip(self.fence_m, np.hstack(self.steady)[self.sensors :], strict=True):
-            wave, noise = (
-                np.interp(np.arange(count + 1) / (2 * count), fft.rfftfreq(len(each)), _smoothed_power(each))
-                for each in (np.diff(wave_m[:count]), np.diff(steady_m[-20 * count :]))
-            )
-            gains.append(np.clip(1 - noise / wave, 0, 1))
-        return np.reshape(gains, (len(gains), count + 1))
-
-    def fence_transforms(self, head_m: Real, gains: Real) -> Complex:
-        """Of records that start at sample 0. The filter works on their steps, which unlike the levels end in zeros."""
-        length = min(head_m.shape[1], self.count + self.count // 6 + 16)
-        steps_m = fft.irfft(fft.rfft(np.diff(head_m[:, :length], prepend=0), 2 * self.count) * gains)[:, :length]
-        return self.timebase.faded(np.cumsum(steps_m, axis=1))
 
     @cached_property
     def nuisance_vectors(self) -> Real:
@@ -154,10 +126,3 @@ class Observation:
         """Up to `after_s` from the end of the valve's steps."""
         count = fft.next_fast_len(self.steps.stop + math.ceil(after_s * self.rate_hz), real=True)
         return replace(self, count=min(count, self.count))
-
-    def lengthened(self) -> "Observation":
-        return replace(self, count=self.most_count)
-
-
-def _smoothed_power(values: Real) -> Real:
-    return np.asarray(uniform_filter1d(np.abs(fft.rfft(values)) ** 2, max(len(values) // 40, 1)) / len(values) + 1e-30)

@@ -3,10 +3,11 @@
 import numpy as np
 from scipy import fft
 
-from core.analysis.mesh import Mesh
+from core.analysis.preparation.site import Site
 from core.analysis.preparation.trials import Trial
 from core.constants import GRAVITY_M_S2
 from core.messages import Notice, figure
+from core.networks import first_wave_speed_m_s
 
 _PLAUSIBLE = (0.64, 1.55)  # the period over the drawing's: beyond what any error of the wave speed can explain
 _LONGEST_PERIODS = 60.0  # of the drawing's, of the record that is searched
@@ -15,16 +16,16 @@ _CONTRAST = 2.0  # of the drawn sections' impedances
 _MOST_SAMPLES = 20_000
 
 
-def other_length(mesh: Mesh, trial: Trial) -> Notice | None:
-    period_s = measured_period_s(trial, _LONGEST_PERIODS * 2 * mesh.trip_s) if mesh.is_line else None
+def other_length(site: Site, trial: Trial) -> Notice | None:
+    period_s = measured_period_s(trial, _LONGEST_PERIODS * 2 * site.trip_s) if site.is_line else None
     if period_s is None:
         return None
-    ratios = period_s / (2 * mesh.trip_s), period_s / _fundamental_period_s(mesh)
+    ratios = period_s / (2 * site.trip_s), period_s / _fundamental_period_s(site)
     if min(ratios) < _PLAUSIBLE[1] and max(ratios) > _PLAUSIBLE[0]:
         return None
-    if ratios[1] < 1 and _may_be_an_overtone(mesh, trial):
+    if ratios[1] < 1 and _may_be_an_overtone(site, trial):
         return None
-    length_m, ratio = mesh.setup.length_m, ratios[1]
+    length_m, ratio = site.setup.length_m, ratios[1]
     causes = " If it is right, look for a long branch, trapped air or plastic pipe." if ratio > 1 else ""
     return Notice(
         "other_length",
@@ -53,10 +54,10 @@ def measured_period_s(trial: Trial, most_s: float) -> float | None:
     return lag * size / samples.rate_hz if correlation[lag] > _RINGING**2 * correlation[0] else None
 
 
-def _may_be_an_overtone(mesh: Mesh, trial: Trial) -> bool:
+def _may_be_an_overtone(site: Site, trial: Trial) -> bool:
     """Metal beside plastic rings by itself. A throttled valve damps the fundamental, but the first fall is on time."""
-    impedances = mesh.speeds_m_s / [link.section.area_m2 for link in mesh.links]
-    on_time = _PLAUSIBLE[0] < _first_fall_s(trial) / mesh.trip_s < _PLAUSIBLE[1]
+    impedances = np.array([first_wave_speed_m_s(each) / each.area_m2 for each in site.setup.sections])
+    on_time = _PLAUSIBLE[0] < _first_fall_s(trial) / site.trip_s < _PLAUSIBLE[1]
     return on_time or bool(impedances.max() > _CONTRAST * impedances.min())
 
 
@@ -70,12 +71,13 @@ def _first_fall_s(trial: Trial) -> float:
     return length_s / 2 + float(fallen[0]) / samples.rate_hz if len(fallen) else np.inf
 
 
-def _fundamental_period_s(mesh: Mesh) -> float:
+def _fundamental_period_s(site: Site) -> float:
     """Of the loss-free line: the lowest frequency at which a flow from the reservoir gives none at the valve."""
-    omega = np.geomspace(0.1, 4, 400) * np.pi / mesh.trip_s
+    omega = np.geomspace(0.1, 4, 400) * np.pi / site.trip_s
     head, flow = np.zeros_like(omega), np.ones_like(omega)
-    for link, speed_m_s in zip(mesh.links, mesh.speeds_m_s, strict=True):
-        angle, impedance = omega * link.section.length_m / speed_m_s, speed_m_s / (GRAVITY_M_S2 * link.section.area_m2)
+    for section in site.setup.sections:
+        speed_m_s = first_wave_speed_m_s(section)
+        angle, impedance = omega * section.length_m / speed_m_s, speed_m_s / (GRAVITY_M_S2 * section.area_m2)
         cos, sin = np.cos(angle), np.sin(angle)
         head, flow = head * cos + impedance * flow * sin, flow * cos - head * sin / impedance
     return float(2 * np.pi / omega[np.argmax(flow < 0)])

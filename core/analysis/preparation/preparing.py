@@ -1,17 +1,19 @@
 """From a setup and its recordings to observations."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from core.analysis.mesh import Mesh, mesh_of
-from core.analysis.preparation.cutting import cut_observations
+from core.analysis.preparation.cutting import cut_observations, window_s, working_rate_hz
 from core.analysis.preparation.observation import Observation
 from core.analysis.preparation.period import other_length
 from core.analysis.preparation.screening import fault, until_long_gap
-from core.analysis.preparation.trials import Sorter, Trial
-from core.messages import InputError, Notice
-from core.pipeline import Setup, tested_part
+from core.analysis.preparation.site import Site
+from core.analysis.preparation.trials import Sorter, Trial, silent_logger
+from core.messages import Notice
+from core.pipeline import Setup
 from core.recordings import Recording
+
+_IN_TIME = 0.85  # of the window: a front that comes later may be missed altogether
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,39 +27,42 @@ class Recordings:
 class Prepared:
     """`observations` has the baseline's first. It is empty if no test can be made, and `faults` then says why."""
 
-    mesh: Mesh
+    site: Site
     observations: Sequence[Observation]
     faults: Sequence[Notice]
     notices: Sequence[Notice]
 
 
 def prepare(setup: Setup, recordings: Recordings) -> Prepared:
-    mesh = mesh_of(tested_part(setup))
-    if all(map(mesh.is_fence, mesh.sensors)):
-        raise InputError(
-            "Every sensor stands at an open end, where its record is only the boundary of the test. "
-            "Add one between them, best at the valve."
-        )
-    inside = {(sensor.channel, sensor.file) for sensor in mesh.sensors}
-    sorter = Sorter(mesh, [sensor for sensor in setup.sensors if (sensor.channel, sensor.file) not in inside])
-    tests, faults = _usable(mesh, sorter.trials(recordings.tests), sorter.notices)
+    site = Site.of(setup)
+    sorter = Sorter(site)
+    tests, faults = _usable(site, sorter.trials(recordings.tests), sorter.notices)
     old = sorter.trials(recordings.baseline, is_baseline=True) if recordings.baseline else []
-    earlier, old_faults = _usable(mesh, old, sorter.notices)
+    earlier, old_faults = _usable(site, old, sorter.notices)
     if not tests or (old and not earlier):
-        return Prepared(mesh, (), old_faults if tests else faults, sorter.notices)
-    observations = cut_observations(mesh, [*earlier, *tests], sorter.noise(recordings.noise))
-    return Prepared(mesh, observations, faults + old_faults, sorter.notices)
+        return Prepared(site, (), old_faults if tests else faults, sorter.notices)
+    rate_hz = working_rate_hz(site, [*earlier, *tests])
+    after_s = window_s(site, rate_hz)
+    trials = [_in_time(site, trial, after_s, sorter.notices) for trial in (*earlier, *tests)]
+    observations = cut_observations(site, trials, sorter.noise(recordings.noise), rate_hz, after_s)
+    return Prepared(site, observations, faults + old_faults, sorter.notices)
 
 
-def _usable(mesh: Mesh, trials: Sequence[Trial], notices: list[Notice]) -> tuple[list[Trial], list[Notice]]:
+def _usable(site: Site, trials: Sequence[Trial], notices: list[Notice]) -> tuple[list[Trial], list[Notice]]:
     """The trials that can be fitted, and the faults of the others."""
     usable, faults = [], []
     for whole in trials:
-        trial, gaps = until_long_gap(mesh, whole)
+        trial, gaps = until_long_gap(site, whole)
         # With a wrong length, a good test would seem too slow or too short.
-        if found := other_length(mesh, trial) or fault(mesh, trial):
+        if found := other_length(site, trial) or fault(site, trial):
             faults.append(found)
         else:
             usable.append(trial)
             notices += gaps
     return usable, faults
+
+
+def _in_time(site: Site, trial: Trial, after_s: float, notices: list[Notice]) -> Trial:
+    late = [gauge for gauge in trial.gauges[1:] if site.arrivals_s[gauge.log.sensor] > _IN_TIME * after_s]
+    notices += [silent_logger(gauge.log) for gauge in late]
+    return replace(trial, gauges=tuple(gauge for gauge in trial.gauges if gauge not in late))

@@ -8,7 +8,7 @@ from core.recordings import EvenSamples
 
 KERNEL_REACH = 10  # samples of the new rate on either side
 LOW_PASS_REACH = 9
-BAND = 0.4  # of the rate: above it the low-pass filter leaves nothing of use
+BAND = 0.34  # of the rate: above it the low-pass filter leaves nothing of use
 _PHASES = 2048
 _CHUNK = 2_000_000
 

@@ -7,9 +7,9 @@ from itertools import combinations
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from core.analysis.mesh import Mesh
 from core.analysis.preparation.cutting import ROUND_TRIPS
 from core.analysis.preparation.resampling import KERNEL_REACH, LOW_PASS_REACH, resample
+from core.analysis.preparation.site import Site
 from core.analysis.preparation.trials import Gauge, Trial
 from core.arrays import Real
 from core.constants import VAPOUR_HEAD_M
@@ -23,8 +23,8 @@ _MOST_LOST = 0.15  # of a round trip
 _MOST_LOST_SAMPLES = 400
 
 
-def fault(mesh: Mesh, trial: Trial) -> Notice | None:
-    trip_s = mesh.trip_s
+def fault(site: Site, trial: Trial) -> Notice | None:
+    trip_s = site.trip_s
     for gauge in trial.gauges:
         wave = gauge.log.between(gauge.zero_s, min(gauge.until_s, gauge.zero_s + ROUND_TRIPS * trip_s))
         head_m, place = gauge.log.samples.values[wave], f'{trial.name}, channel "{gauge.log.sensor.channel}"'
@@ -44,7 +44,7 @@ def fault(mesh: Mesh, trial: Trial) -> Notice | None:
                 f"{place}: the wave is cut off at {limit_m:.1f} m, the end of the sensor's range. "
                 "Test again with a sensor of wider range, or with less flow through the valve.",
             )
-    return _too_slow(mesh, trial) or _too_short(trial, trip_s) or _same_place(mesh, trial)
+    return _too_slow(site, trial) or _too_short(trial, trip_s) or _same_place(site, trial)
 
 
 def cavitation(finding: str) -> Notice:
@@ -55,22 +55,22 @@ def cavitation(finding: str) -> Notice:
     )
 
 
-def slow_closure(mesh: Mesh, trial: Trial) -> Notice:
-    trip_s, took_s = mesh.trip_s, trial.closure.end_s - trial.closure.start_s
+def slow_closure(site: Site, trial: Trial) -> Notice:
+    trip_s, took_s = site.trip_s, trial.closure.end_s - trial.closure.start_s
     # The first echo from the far end stops the rise, so a longer closure cannot be timed.
     took = f"{figure(took_s)} s or more" if took_s > 0.25 * trip_s else "longer than the wave's round trip"
     return Notice(
         "slow_closure",
         f"{trial.name}: the closure was too slow, and took {took}. The wave is back from "
-        f"{'the reservoir' if mesh.is_line else 'the farthest pipe'} in {figure(trip_s)} s, and echoes "
+        f"{'the reservoir' if site.is_line else 'the farthest pipe that it tests'} in {figure(trip_s)} s, and echoes "
         f"hide while the valve moves. Shut it in under {figure(trip_s / 4)} s, and best in {figure(trip_s / 20)} s, "
         "such as with a ball valve on a hydrant.",
     )
 
 
-def seems_slow(mesh: Mesh, trial: Trial) -> bool:
+def seems_slow(site: Site, trial: Trial) -> bool:
     """Whether a slow closure would explain a poor fit: the front is long, or the wave has no sharp front at all."""
-    trip_s, gauge = mesh.trip_s, trial.gauges[0]
+    trip_s, gauge = site.trip_s, trial.gauges[0]
     head_m = gauge.log.samples.values[gauge.log.between(gauge.zero_s - trip_s / 4, gauge.zero_s + ROUND_TRIPS * trip_s)]
     size = max(int(trip_s * gauge.log.samples.rate_hz / 16), 1)
     means_m = head_m[: len(head_m) // size * size].reshape(-1, size).mean(axis=1)
@@ -78,9 +78,9 @@ def seems_slow(mesh: Mesh, trial: Trial) -> bool:
     return bool(blunt) or trial.closure.end_s - trial.closure.start_s > 0.4 * trip_s
 
 
-def until_long_gap(mesh: Mesh, trial: Trial) -> tuple[Trial, list[Notice]]:
+def until_long_gap(site: Site, trial: Trial) -> tuple[Trial, list[Notice]]:
     """The trial, ended where it has lost too many samples, and a notice for each channel with a gap in the wave."""
-    trip_s, gauges, notices = mesh.trip_s, [], []
+    trip_s, gauges, notices = site.trip_s, [], []
     for gauge in trial.gauges:
         samples = gauge.log.samples
         wave = gauge.log.between(gauge.zero_s, min(gauge.until_s, gauge.zero_s + 1.1 * ROUND_TRIPS * trip_s))
@@ -111,12 +111,12 @@ def _clipped_at(head_m: Real, gauge: Gauge) -> float | None:
     return None
 
 
-def _too_slow(mesh: Mesh, trial: Trial) -> Notice | None:
+def _too_slow(site: Site, trial: Trial) -> Notice | None:
     """The rise at a sensor ends when the reservoir's echo comes, so a slow closure shows as a rise of that length."""
-    closure, trip_s = trial.closure, mesh.trip_s
-    echo_s = max(trip_s - 2 * mesh.travel_s[mesh.sensors[trial.gauges[0].log.sensor]], trip_s / 2)
+    closure, trip_s = trial.closure, site.trip_s
+    echo_s = max(trip_s - 2 * site.arrivals_s[trial.gauges[0].log.sensor], trip_s / 2)
     moving_s = closure.end_s - closure.start_s - 4 / trial.gauges[0].log.samples.rate_hz
-    return slow_closure(mesh, trial) if moving_s > 0.75 * echo_s else None
+    return slow_closure(site, trial) if moving_s > 0.75 * echo_s else None
 
 
 def _too_short(trial: Trial, trip_s: float) -> Notice | None:
@@ -135,17 +135,17 @@ def _too_short(trial: Trial, trip_s: float) -> Notice | None:
     return None
 
 
-def _same_place(mesh: Mesh, trial: Trial) -> Notice | None:
+def _same_place(site: Site, trial: Trial) -> Notice | None:
     """Two loggers, drawn well apart, one of whose waves is the other's but for a small shift and a gain."""
-    rate_hz = min(60 / mesh.trip_s, *(gauge.log.samples.rate_hz for gauge in trial.gauges))
-    count = int(min(3 * mesh.trip_s, *(gauge.until_s - gauge.zero_s for gauge in trial.gauges)) * rate_hz)
-    nodes, waves = [mesh.sensors[gauge.log.sensor] for gauge in trial.gauges], []
-    for gauge, node in zip(trial.gauges, nodes, strict=True):
-        front_s = gauge.zero_s + gauge.own_clock * (mesh.travel_s[node] - mesh.travel_s[nodes[0]])
+    rate_hz = min(60 / site.trip_s, *(gauge.log.samples.rate_hz for gauge in trial.gauges))
+    count = int(min(3 * site.trip_s, *(gauge.until_s - gauge.zero_s for gauge in trial.gauges)) * rate_hz)
+    arrivals_s, waves = [site.arrivals_s[gauge.log.sensor] for gauge in trial.gauges], []
+    for gauge, arrival_s in zip(trial.gauges, arrivals_s, strict=True):
+        front_s = gauge.zero_s + gauge.own_clock * (arrival_s - arrivals_s[0])
         waves.append(np.diff(resample(gauge.log.samples, front_s - 4 / rate_hz, rate_hz, count), prepend=np.nan)[1:])
-    for one, other in combinations(range(len(nodes)), 2):
+    for one, other in combinations(range(len(waves)), 2):
         # Two ends of twin branches see the same wave, so only sensors at unlike distances from the valve count.
-        if abs(mesh.travel_s[nodes[one]] - mesh.travel_s[nodes[other]]) < 0.06 * mesh.trip_s:
+        if abs(arrivals_s[one] - arrivals_s[other]) < 0.06 * site.trip_s:
             continue
         shifted, wave = sliding_window_view(waves[one], 7), waves[other][3:-3]
         if np.std(wave - shifted @ np.linalg.lstsq(shifted, wave)[0]) < 0.08 * np.std(wave):

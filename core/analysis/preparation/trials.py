@@ -6,9 +6,9 @@ from datetime import datetime
 
 import numpy as np
 
-from core.analysis.mesh import Mesh
 from core.analysis.preparation.closures import SLOWEST_HZ, Closure, closure_near, closures_in
 from core.analysis.preparation.loggers import is_its_file, sensors_of, simultaneous
+from core.analysis.preparation.site import Site
 from core.analysis.preparation.spikes import bridged, find_spikes
 from core.arrays import Mask
 from core.messages import InputError, Notice
@@ -61,32 +61,31 @@ class Trial:
 
 @dataclass(frozen=True, eq=False)
 class _File:
-    """The logs of one recording, in the order of the mesh's sensors."""
+    """The logs of one recording, in the order of the site's sensors."""
 
     logs: tuple[Log, ...]
     marks: Marks
 
 
 class Sorter:
-    """Makes trials for one mesh, and collects what the user should be told on the way.
+    """Makes trials for one site, and collects what the user should be told on the way."""
 
-    `outside` are the setup's sensors that lie beyond the tested part.
-    """
-
-    def __init__(self, mesh: Mesh, outside: Sequence[Sensor] = ()) -> None:
-        self._mesh, self._outside = mesh, outside
-        self._rank = {sensor: rank for rank, sensor in enumerate(mesh.sensors)}
-        self._period_s = 2 * mesh.trip_s
+    def __init__(self, site: Site) -> None:
+        self._site = site
+        self._rank = {sensor: rank for rank, sensor in enumerate(site.arrivals_s)}
+        self._period_s = 2 * site.trip_s
+        self._moves: dict[Log, tuple[Closure, ...]] = {}
         self.notices: list[Notice] = []
 
     def trials(self, recordings: Sequence[Recording], is_baseline: bool = False) -> list[Trial]:
         """Files with the sensor nearest to the valve are repeats; the others are further loggers of those."""
         files = self._files(recordings)
         present = {log.sensor for file in files for log in file.logs}
-        for rank, sensor in enumerate(self._mesh.sensors):
-            if sensor not in present and (not is_baseline or not rank or self._mesh.is_fence(sensor)):
+        for sensor, rank in self._rank.items():
+            if sensor not in present and (not is_baseline or not rank):
                 _refuse(recordings, sensor)
-        nearest = next(iter(self._mesh.sensors))
+        files = self._hearing(files)
+        nearest = min((file.logs[0].sensor for file in files), key=self._rank.__getitem__)
         trials = []
         for file in (file for file in files if file.logs[0].sensor == nearest):
             closures = self._closures(file)
@@ -101,13 +100,6 @@ class Sorter:
             )
         for file in (file for file in files if file.logs[0].sensor != nearest):
             self._join(file, trials)
-        for trial in trials:
-            for sensor in filter(self._mesh.is_fence, self._mesh.sensors):
-                if all(gauge.log.sensor != sensor for gauge in trial.gauges):
-                    raise InputError(
-                        f'{trial.name}: the logger "{sensor.channel}" fences the tested pipes in, and has no record '
-                        "of this closure. Add its file, or leave this test out."
-                    )
         return trials
 
     def noise(self, recordings: Sequence[Recording]) -> list[Gauge]:
@@ -123,18 +115,37 @@ class Sorter:
             gauges += [Gauge(log, steady_s[1], steady_s, steady_s[1]) for log in file.logs]
         return gauges
 
+    def _hearing(self, files: list[_File]) -> list[_File]:
+        """The files less the logs that hold no wave, as long as another sensor's does."""
+        logs = [(file, log) for file in files for log in file.logs]
+        heard = {log.sensor for file, log in logs if file.marks.closures_s or self._found(log)}
+        nearest = min(heard, key=self._rank.__getitem__, default=None)
+        kept = []
+        for file in files:
+            silent = [log for log in file.logs if not (file.marks.closures_s or self._found(log))]
+            silent = [log for log in silent if nearest and log.sensor != nearest]
+            self.notices += map(silent_logger, silent)
+            if rest := tuple(log for log in file.logs if log not in silent):
+                kept.append(replace(file, logs=rest))
+        return kept
+
+    def _found(self, log: Log) -> tuple[Closure, ...]:
+        if log not in self._moves:
+            self._moves[log] = closures_in(log.samples, self._period_s)
+        return self._moves[log]
+
     def _files(self, recordings: Sequence[Recording]) -> list[_File]:
         files: list[_File] = []
         repeats: dict[Sensor, list[Recording]] = {}
         for recording in recordings:
-            its_own = sensors_of(recording, [*self._mesh.sensors, *self._outside])
-            seen = [sensor for sensor in self._mesh.sensors if sensor in its_own]
+            its_own = sensors_of(recording, self._site.setup.sensors)
+            seen = [sensor for sensor in self._rank if sensor in its_own]
             if its_own and not seen:
                 message = f"{recording.source} is from a logger beyond the tested pipes, and takes no part."
                 self.notices.append(Notice("logger_outside", message))
                 continue
             if not seen:
-                _refuse([recording], next(iter(self._mesh.sensors)))
+                _refuse([recording], next(iter(self._rank)))
             file = _File(tuple(self._log(recording, sensor) for sensor in seen), recording.marks)
             if twin := next((other for other in files if _same(file, other)), None):
                 message = f"{recording.source} holds the same samples as {twin.logs[0].source}, and counts only once."
@@ -160,7 +171,7 @@ class Sorter:
 
     def _closures(self, file: _File) -> list[Closure]:
         log = file.logs[0]
-        found = closures_in(log.samples, self._period_s)
+        found = self._found(log)
         chosen = [self._marked(log, time_s, found) for time_s in file.marks.closures_s]
         # Between two closures the valve is opened again, which is no test.
         chosen = list(dict.fromkeys(chosen)) or [closure for closure in found if closure.rise] or list(found)
@@ -201,7 +212,8 @@ class Sorter:
     def _join(self, file: _File, trials: list[Trial]) -> None:
         """Add a further logger to the trials that it saw. The wave itself then sets its clock."""
         first, joined = file.logs[0], False
-        for closure in self._closures(file):
+        # Among customers' taps, the test is the front that the clocks put nearest to it.
+        for closure in sorted(self._closures(file), key=lambda each: min(_apart_s(first, each, t) for t in trials)):
             free = [
                 index
                 for index, trial in enumerate(trials)
@@ -213,9 +225,7 @@ class Sorter:
             trial, apart_s = trials[index], _apart_s(first, closure, trials[index])
             if apart_s > _CLOCK_ERROR_S:
                 continue
-            nearest_s, own_s = (
-                self._mesh.travel_s[self._mesh.sensors[log.sensor]] for log in (trial.gauges[0].log, first)
-            )
+            nearest_s, own_s = (self._site.arrivals_s[log.sensor] for log in (trial.gauges[0].log, first))
             # A far sensor's first front may run into the next, so its middle is not trusted beyond the first one's.
             middle_s = min(closure.middle_s, closure.start_s + 2 * (trial.closure.middle_s - trial.closure.start_s))
             zero_s = float(middle_s - (own_s - nearest_s) - (trial.closure.middle_s - trial.closure.start_s))
@@ -227,6 +237,14 @@ class Sorter:
                 f"{first.source}: by its time stamps, its closure is not within {_CLOCK_ERROR_S:.0f} s of one in "
                 f"{trials[0].name}. Check that the files are of the same test, and the loggers' clocks."
             )
+
+
+def silent_logger(log: Log) -> Notice:
+    return Notice(
+        "logger_silent",
+        f'{log.source}, channel "{log.sensor.channel}": the logger did not hear the wave in time, and was left out. '
+        "It may be too far away, its tapping may be shut, or a valve on the way to it may be.",
+    )
 
 
 def _refuse(recordings: Sequence[Recording], sensor: Sensor) -> None:

@@ -1,0 +1,164 @@
+"""From findings to a result. All the verdict's rules are in `decide`."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from core.analysis.detection.accuracy import from_reservoirs_s, misfit, model_error, wave_m
+from core.analysis.detection.confirming import Findings
+from core.analysis.findings import coverage, diagnostics
+from core.analysis.findings.alternatives import ambiguity
+from core.analysis.findings.leaks import baseline_leaks, found_leaks
+from core.analysis.findings.positions import Positions, place_words
+from core.analysis.findings.remarks import remarks, unseen_leaks
+from core.analysis.findings.setup_checks import setup_warnings
+from core.analysis.findings.walls import features_of, walls_of
+from core.analysis.preparation.screening import CAVITATION_M, cavitation, seems_slow, slow_closure
+from core.analysis.preparation.site import Site
+from core.analysis.result import Echo, Feature, Result, Verdict
+from core.analysis.settings import Settings
+from core.messages import Notice, figure
+from core.networks import first_wave_speed_m_s, has_wave_speed
+from core.pipeline import Setup
+
+_WORST_FIT = 0.04  # of the wave: the largest rms model error that still allows a verdict
+_DEAFEST = 0.06  # of the wave: a test that would miss a leak with a larger echo says nothing
+_WEAKEST = 10.0  # the least wave, over the noise
+_MISFIT = 1.5  # over the noise: from here on the model, not the noise, is what limits the test
+_NEGATIVE = Notice(
+    "negative_leak",
+    "The published test raised an alarm for a leak of negative size, which cannot be. Use the default threshold.",
+)
+_UNPLACED = Notice(
+    "possible_leak",
+    "The record holds more than noise where a leak would show, but no leak at any one place fits it. Test again, with "
+    "more flow through the valve or at a quieter hour.",
+)
+
+
+def decide(findings: Findings, positions: Positions) -> tuple[Verdict, Notice | None]:
+    """The verdict, and the reason if it is inconclusive."""
+    fit, further, waves = findings.fit, findings.further, findings.fit.waves[-1]
+    mesh, poor = fit.mesh, misfit(fit) > _MISFIT
+    if poor and (boiling := _boiling(positions)):
+        return "inconclusive", boiling
+    if model_error(fit) > _WORST_FIT:
+        return "inconclusive", _poor_fit(positions)
+    if findings.leaks:
+        return "leak", None
+    # A clear echo from far off is a remark on what was not seen. Beside a reservoir it leaves the main in doubt.
+    for cell, notice in unseen_leaks(findings, positions):
+        if from_reservoirs_s(mesh)[cell] < 2 * mesh.front_s:
+            return "inconclusive", notice
+    if further.detection.leak:
+        return "inconclusive", _NEGATIVE if further.detection.size <= 0 else _UNPLACED
+    # The test must say something of the main near the valve: in a network the far pipes may be out of reach.
+    sizes = np.sort(coverage.detectable_sizes(further))
+    nearest = min(mesh.site.trip_s / 2 / mesh.times_s.sum(), 1) * mesh.cells / (2 if mesh.site.is_line else 4)
+    if sizes[int(nearest)] < _DEAFEST and wave_m(waves) > _WEAKEST * waves.observation.noise_m:
+        return "no_leak", None
+    return "inconclusive", _poor_fit(positions) if poor else _weak_wave(findings)
+
+
+def result_of(findings: Findings, drawn: Setup, settings: Settings) -> Result:
+    """`drawn` is the setup as the user gave it."""
+    fit, positions, is_line = findings.fit, Positions(findings.fit), findings.fit.mesh.site.is_line
+    (verdict, reason), features = decide(findings, positions), features_of(positions)
+    speeds_m_s, pipes = diagnostics.link_speeds_m_s(fit), coverage.scans_of(findings, positions)
+    scans, test = [scan for _, scan in pipes], next(iter(findings.leaks.values()), findings.further)
+    detectable, ruled_out = coverage.sizes_along(scans, 0.5), coverage.sizes_along(scans, coverage.NEARLY_ALL)
+    result = Result(
+        verdict=verdict,
+        method=test.method,
+        method_reason=test.reason,
+        p_value=test.detection.p_value,
+        wave_speed_m_s=diagnostics.wave_speed_m_s(fit),
+        settings=settings,
+        detectable_area_m2=detectable[0],
+        detectable_flow_l_s=detectable[1],
+        ruled_out_area_m2=ruled_out[0],
+        ruled_out_flow_l_s=ruled_out[1],
+        blind_m=coverage.blind_stretches(scans[0], 0.0, drawn.length_m) if is_line else (),
+        echo=_echo(features),
+        scan=scans[0] if is_line else None,
+        scans=() if is_line else tuple(scans),
+        pipes=() if is_line else tuple(coverage.coverage_of(*each, speeds_m_s[each[0].name]) for each in pipes),
+        comparisons=diagnostics.comparisons(fit),
+        diagnostics=diagnostics.diagnostics(findings),
+        warnings=(*filter(None, [reason]), *setup_warnings(positions, drawn)),
+    )
+    if reason:
+        return result
+    leaks, (walls, anomalies) = found_leaks(findings, positions), walls_of(positions)
+    doubts = [notice for leak in leaks if drawn.network for notice in ambiguity(leak, drawn.network)]
+    return replace(
+        result,
+        leaks=leaks,
+        baseline_leaks=baseline_leaks(positions),
+        features=features,
+        walls=walls,
+        wall_anomalies=anomalies,
+        warnings=(*result.warnings, *doubts, *remarks(findings, positions, features)),
+    )
+
+
+def untested(site: Site, settings: Settings, faults: Sequence[Notice]) -> Result:
+    """The result where the record allows no test. The wave speed is the drawing's."""
+    sections = [link.section for link in site.network.links if has_wave_speed(link.section)]
+    time_s = sum(each.length_m / first_wave_speed_m_s(each) for each in sections)
+    return Result(
+        verdict="inconclusive",
+        method="ld-scm" if settings.method == "ld-scm" else "ld-rscm",
+        method_reason="The record allowed no test.",
+        p_value=1.0,
+        wave_speed_m_s=sum(each.length_m for each in sections) / time_s,
+        settings=settings,
+        warnings=tuple(faults),
+    )
+
+
+def _weak_wave(findings: Findings) -> Notice:
+    waves = findings.fit.waves[-1]
+    return Notice(
+        "weak_wave",
+        f"{waves.observation.trial.name}: a wave of {figure(wave_m(waves))} m is too weak against the noise of "
+        f"{figure(waves.observation.noise_m)} m and the main's own echoes to show any but a very large leak. Test "
+        "again with more flow through the valve, a faster closure or a quieter hour, or from another hydrant.",
+    )
+
+
+def _poor_fit(positions: Positions) -> Notice:
+    site, trial, features = positions.mesh.site, positions.fit.waves[-1].observation.trial, features_of(positions)
+    if seems_slow(site, trial):
+        return slow_closure(site, trial)
+    echo = (
+        f" Its loudest stray echo starts {place_words(features[0].pipe, features[0].position_m)}." if features else ""
+    )
+    return Notice(
+        "poor_fit",
+        f"{trial.name}: the wave does not behave as it would in the drawn main, with or without a leak.{echo} "
+        "Check the drawing for missing branches, the sensors' places and the valves on the main, or use an "
+        "earlier test as a baseline.",
+    )
+
+
+def _echo(features: tuple[Feature, ...]) -> Echo | None:
+    if not features:
+        return None
+    loudest = features[0]
+    return Echo(
+        loudest.position_m, "widening" if loudest.kind in ("widening", "pocket") else "restriction", loudest.pipe
+    )
+
+
+def _boiling(positions: Positions) -> Notice | None:
+    """Cavitation where there is no sensor, such as on a summit or at a dead end."""
+    mesh = positions.mesh
+    for waves in positions.fit.waves:
+        lowest_m = waves.observation.timebase.record(waves.smoothed()[0]).min(axis=1) + waves.experiment.pressures_m
+        if (lowest_m := lowest_m[mesh.cell_nodes].min(axis=0)).min() < CAVITATION_M:
+            link, position_m = positions.of_cell(int(np.argmin(lowest_m)))
+            where = place_words(mesh.pipe_name(link), position_m)
+            return cavitation(f"{waves.observation.trial.name}: {where} the wave takes the pressure to a vacuum")
+    return None

@@ -1,0 +1,71 @@
+"""Something at one point that the drawing lacks."""
+
+from abc import abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from core.analysis.elements.element import Element
+from core.analysis.priors import COSTS, Prior, believed
+from core.analysis.survey.experiment import Experiment
+from core.analysis.survey.mesh import Mesh
+from core.analysis.survey.waves import Vectors, Waves
+from core.arrays import Real
+
+SIZE, PLACE, GROWTH = 0, 1, 2
+_INSIDE = 1e-4
+
+
+class Signatures(NamedTuple):
+    """What a feature of unit size in each cell would add to the data, if its further unknowns were `form`."""
+
+    vectors: Vectors
+    form: tuple[float, ...] = ()
+
+
+class Feature(Element):
+    """Its unknowns are a size, its place as a share of `span`, its growth since a baseline, and any of its kind's own.
+
+    One that `is_new` was not there in the baseline. Sizes are about 1 for a feature that echoes the whole wave.
+    """
+
+    is_vague = True
+    name: ClassVar[str]
+    sizes: ClassVar[tuple[float, float]]
+    most_growth: ClassVar[float] = np.inf
+
+    def __init__(self, mesh: Mesh, span: int, share: float, is_new: bool, form: Sequence[float] = ()) -> None:
+        self.mesh, self.span, self.is_new, self.cost = mesh, span, is_new, self.price()
+        stride = max(mesh.front_s / mesh.times_s[span] / 4, 1 / mesh.counts[span])
+        growth = replace(believed("later_size", own=self.name), high=np.array([self.most_growth]))
+        place = Prior.of(share, 1, _INSIDE, 1 - _INSIDE, stride)
+        self.prior = Prior.joined([Prior.of(0, 1, *self.sizes), place, growth, *self.form_priors(form)])
+
+    @classmethod
+    def price(cls) -> float:
+        return COSTS[cls.name]
+
+    def form_priors(self, form: Sequence[float]) -> list[Prior]:
+        return []
+
+    @classmethod
+    @abstractmethod
+    def signatures(cls, waves: Waves) -> Iterator[Signatures]: ...
+
+    def acts_in(self, experiment: Experiment) -> bool:
+        return not (self.is_new and experiment.is_baseline)
+
+    def size(self, values: Real, experiment: Experiment) -> float:
+        return float(values[SIZE] * (1 + values[GROWTH] * self.grows_in(experiment)))
+
+    def grows_in(self, experiment: Experiment) -> bool:
+        return not (self.is_new or experiment.is_baseline)
+
+    def cell(self, values: Real) -> int:
+        return self.mesh.cell_at(self.span, values[PLACE])
+
+    def echo(self, values: Real, experiment: Experiment) -> float:
+        """Its first echo, as a share of the wave that meets it."""
+        return (size := abs(self.size(values, experiment))) / (1 + size)

@@ -1,0 +1,82 @@
+"""House connections: dead-end pipes of plastic, which store water, creep, and ring at the frequency of their length.
+
+They lie along a main at random. `Houses` is their mean effect, and `HouseField` how they depart from it at each place.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+
+from core.analysis.elements.element import Element
+from core.analysis.priors import COSTS, believed
+from core.analysis.survey.circuit import Circuit, Pipes
+from core.analysis.survey.mesh import Mesh
+from core.analysis.survey.waves import Vectors, Waves
+from core.arrays import Complex, Index, Real
+from core.constants import GRAVITY_M_S2
+from core.hydraulics.media import side_pipes
+from core.hydraulics.timebase import Timebase
+
+# A connection of 3.5 to 30 m of 25 mm PE, at 350 m/s.
+_TIMES_S = np.geomspace(3.5, 30, 48) / 350
+_ADMITTANCE_M2_S = 1.4e-5
+_LOSS_ANGLE, _FRICTION = 0.07, 0.03
+_CLASSES = 12
+_MOST_SHAPES = 14
+_MOST_UNKNOWNS = 3000
+
+
+class Houses(Element):
+    """The connections on a metre of main, in each class of length."""
+
+    def __init__(self) -> None:
+        self.prior = believed("house_density", np.ones(_CLASSES))
+
+    def shape(self, values: Real, pipes: Pipes) -> None:
+        pipes.compliance += np.outer(_felt(pipes.mesh), values @ self._terms(pipes.experiment.observation.timebase))
+
+    def slopes(self, values: Real, waves: Waves) -> Vectors:
+        whole = np.tensordot(_felt(waves.mesh), waves.compliance_slopes, 1)
+        return waves.vectors(self._terms(waves.observation.timebase)[:, None] * whole)
+
+    def _terms(self, timebase: Timebase) -> Complex:
+        return np.asarray(_admittances(timebase).reshape(_CLASSES, -1, len(timebase.s)).mean(axis=1) / timebase.s)
+
+
+class HouseField(Element):
+    """At each of the nodes that are heard best, the amounts of the principal shapes of a connection's admittance.
+
+    Connections come as a Poisson stream, so the variance at a node is in step with the length of main that it stands for.
+    """
+
+    cost = COSTS["houses"]
+
+    def __init__(self, waves: Waves) -> None:
+        mesh = waves.mesh
+        s = 2j * np.pi * np.linspace(0.5, 0.35 * mesh.rate_hz, 200) + 1 / mesh.window_s
+        weighted = side_pipes(_TIMES_S, _LOSS_ANGLE, _FRICTION, s) / s / (1 + np.abs(s * mesh.front_s / 4) ** 2)
+        mixtures, sizes, _ = np.linalg.svd(weighted.view(float), full_matrices=False)
+        count = min(int(np.searchsorted(np.cumsum(sizes**2), 0.99 * np.sum(sizes**2))) + 1, _MOST_SHAPES)
+        self._mixtures = mixtures[:, :count].T / np.sqrt(len(_TIMES_S))
+        lengths_m = np.bincount(mesh.cell_nodes.ravel(), np.tile(mesh.cell_lengths_m / 2, 2), mesh.outlet + 1)
+        loudness = lengths_m * np.sum(waves.vectors(waves.shunts) ** 2, axis=1)
+        self._nodes: Index = np.sort(np.argsort(-loudness)[: min(_MOST_UNKNOWNS // count, mesh.outlet)])
+        self.prior = believed("house_field", np.repeat(np.sqrt(lengths_m[self._nodes] + 1e-6), count))
+
+    def connect(self, values: Real, circuit: Circuit) -> None:
+        shapes = self._mixtures @ _admittances(circuit.experiment.observation.timebase)
+        circuit.shunt[self._nodes] += (values.reshape(len(self._nodes), -1) @ shapes.view(float)).view(complex)
+
+    def slopes(self, values: Real, waves: Waves) -> Vectors:
+        shapes = (self._mixtures @ _admittances(waves.observation.timebase)).astype(np.complex64)
+        return waves.vectors(waves.shunts[self._nodes, None] * shapes[:, None]).reshape(len(values), -1)
+
+
+def _felt(mesh: Mesh) -> Real:
+    """One over the water that a metre of each span takes in for a metre of head."""
+    return np.asarray(mesh.speeds_m_s**2 / (GRAVITY_M_S2 * mesh.areas_m2))
+
+
+@lru_cache(4)
+def _admittances(timebase: Timebase) -> Complex:
+    return _ADMITTANCE_M2_S * side_pipes(_TIMES_S, _LOSS_ANGLE, _FRICTION, timebase.s)

@@ -1,0 +1,26 @@
+"""The work that an analysis may do. It is counted and not timed, so a slow laptop gives the same answer."""
+
+from dataclasses import dataclass
+
+from core.progress import SILENT, Progress
+
+USUAL_WORK = 6e11  # about as many multiplications
+
+
+@dataclass
+class Budget:
+    work: float = USUAL_WORK
+    progress: Progress = SILENT
+    step: str = "Fitting the wave speeds"
+    spent: float = 0.0
+    cut_short: bool = False
+
+    def ends_the_search(self) -> bool:
+        """Ask only when there is more to try."""
+        self.cut_short |= self.spent >= self.work
+        return self.cut_short
+
+    def spend(self, work: float) -> None:
+        """Also reports the progress, and so may be cancelled. Most analyses need a small share of the budget."""
+        self.spent += work
+        self.progress.report(0.05 + 0.9 * self.spent / (self.spent + 0.1 * USUAL_WORK), self.step)

@@ -1,0 +1,1 @@
+"""Find the model: a first fit from short and blurred views, and one loop that judges proposals by their evidence."""

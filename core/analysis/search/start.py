@@ -1,0 +1,101 @@
+"""A first fit. The objective has many valleys, and the drawing's wave speeds may lie in the wrong one.
+
+So the fit starts on the first part of the record, blurred, where the valleys are few and wide, and goes on to longer
+and sharper views. A loud feature is sought as soon as it comes into view, while its echo is still a first one.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from core.analysis.elements.drawn import drawn_elements
+from core.analysis.elements.element import View
+from core.analysis.inversion.budget import Budget
+from core.analysis.inversion.fit import Fit
+from core.analysis.inversion.gauss_newton import fitted, improved
+from core.analysis.inversion.learning import learnt_noise
+from core.analysis.inversion.model import Model
+from core.analysis.preparation.observation import Observation
+from core.analysis.preparation.resampling import BAND
+from core.analysis.preparation.whitening import Whitener
+from core.analysis.search.proposals import features
+from core.analysis.search.searching import searched
+from core.analysis.survey.experiment import Experiment
+from core.analysis.survey.mesh import Mesh
+
+_FIRST_BLUR, _LAST_BLUR = 0.03, 0.004  # of a view's length
+_GROWTH = 1.7  # from one view's length to the next
+_MATCH = 0.02  # of the wave: the rms error that a view allows the model
+_LOUD = 30.0  # χ²
+_STRAINED = 0.7  # χ² for each datum
+_STEPS = 6
+
+
+def first_fit(mesh: Mesh, observations: Sequence[Observation], budget: Budget, seek: bool = True) -> Fit:
+    """The fit to the last view. Without `seek` it has no features."""
+    experiments = [Experiment.of(mesh, number, each) for number, each in enumerate(observations)]
+    model, first = Model.of(drawn_elements(experiments)), True
+    for view in _views(mesh):
+        fit = fitted(model, [_viewed(*pair, view) for pair in zip(experiments, observations, strict=True)], budget)
+        if not first:
+            fit = improved(fit, budget, _STEPS, learn=False)
+        if first or fit.chi_squared > _STRAINED * len(fit.residual):
+            other = improved(
+                _best_guesses(fitted(model, fit.experiments, budget), view, budget), budget, _STEPS, learn=False
+            )
+            fit = min(fit, other, key=lambda each: each.objective) if not first else other
+        if seek and fit.chi_squared > _LOUD:
+            fit = searched(fit, [features], budget, learn=False, least=_LOUD)
+        LOG(fit, view.length_s)
+        model, experiments, first = fit.model, list(fit.experiments), False
+    return fit
+
+
+def LOG(*a):
+    pass
+
+
+def sharpened(fit: Fit, observations: Sequence[Observation], budget: Budget) -> Fit:
+    """The model of a view against the whole observations, whose noise is at first what it leaves of them."""
+    experiments = []
+    for each, observation in zip(fit.experiments, observations, strict=True):
+        whole = replace(each, observation=observation, noise=np.ones_like(observation.data))
+        residual = fit.model.waves(whole).residual
+        experiments.append(replace(whole, noise=learnt_noise(observation, residual, np.zeros_like(residual))))
+    return fitted(fit.model, experiments, budget)
+
+
+def _views(mesh: Mesh) -> Iterator[View]:
+    """Lengths and blurs. The first holds the first echo from a junction or an end, and each logger's first front."""
+    sensors, echoes_s = list(mesh.sensors.values()), mesh.echoes_s
+    loud = [node for node in range(len(mesh.joints)) if len(mesh.spans_at(node)) != 2 and node != mesh.valve]
+    last_s = mesh.window_s
+    first_s = min(
+        1.45 * max(echoes_s[loud].min(initial=last_s), echoes_s[sensors].max(), min(last_s, 2 * mesh.site.trip_s) / 8),
+        last_s,
+    )
+    count = max(math.ceil(math.log(last_s / first_s, _GROWTH)), 1) + 1
+    lengths_s = np.geomspace(first_s, last_s, count)
+    return map(View, lengths_s, lengths_s * np.geomspace(_FIRST_BLUR, _LAST_BLUR, count))
+
+
+def _viewed(experiment: Experiment, observation: Observation, view: View) -> Experiment:
+    """The levels at the start of an observation, with less weight the quicker they change."""
+    short, blur_s = observation.shortened(view.length_s), view.blur_s
+    heights_m = np.minimum(np.abs(observation.head_m).max(axis=1), observation.trial.closure.height)
+    taps = np.diag(1 / np.maximum(observation.noise_m, _MATCH * heights_m))[..., None]
+    short = replace(short, whitener=Whitener(taps), band=min(BAND, 0.7 / (blur_s * short.rate_hz)))
+    omega = 2 * np.pi * np.arange(1, short.bins + 1) * short.rate_hz / short.count
+    return replace(experiment, observation=short, noise=short.by_element(1 + (omega * blur_s) ** 4))
+
+
+def _best_guesses(fit: Fit, view: View, budget: Budget) -> Fit:
+    """Each element's guesses in turn, with the others' best so far."""
+    for element in fit.model.values:
+        for guess in element.guesses(fit.model.values[element], view):
+            values = np.where(np.isnan(guess), fit.model.values[element], guess)
+            tried = fitted(fit.model.with_values(element, values), fit.experiments, budget)
+            fit = min(fit, tried, key=lambda each: each.chi_squared)
+    return fit

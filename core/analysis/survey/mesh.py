@@ -1,0 +1,208 @@
+"""What is heard in time, as spans of like pipe that are cut into cells of equal travel time.
+
+How a main was divided into pipes does not matter here. A *span* ends at a junction, a change of bore or wall, a valve
+or a sensor. A *run* is the spans that only a place along a pipe divides, and has one wave speed.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from core.analysis.preparation.cutting import SAMPLES_A_CELL
+from core.analysis.preparation.observation import Observation
+from core.analysis.preparation.site import Site
+from core.analysis.survey.spans import Piece, chains, cut
+from core.arrays import Index, Mask, Real
+from core.constants import GRAVITY_M_S2
+from core.hydraulics.admittance import Pattern, Scatter
+from core.hydraulics.media import USUAL_FRICTION_FACTOR
+from core.networks import Link, Network, Node, first_wave_speed_m_s
+from core.pipeline import check_heard
+
+_QUIET_DEMAND_M_S = 0.004  # over the area of its pipes: an echo of half a percent
+
+
+class Mesh:
+    """Nodes are the ends of the spans, then the joints between cells, and last the `outlet` above the valve.
+
+    Edges are the cells, then the devices that join two nodes, and last the riser from the valve to its outlet. Arrays
+    whose names begin with `cell_` have an entry for each cell, and the others one for each span.
+    """
+
+    def __init__(self, site: Site, observations: Sequence[Observation]) -> None:
+        self.site, self.rate_hz = site, observations[0].rate_hz
+        self.front_s = observations[0].trial.closure.front_s
+        self.window_s = max(each.count - each.steps.start for each in observations) / self.rate_hz
+        sensors = list(dict.fromkeys(gauge.log.sensor for each in observations for gauge in each.trial.gauges))
+        heard = site.horizon.heard(self.window_s + site.arrivals_s[sensors[0]])
+        self.network = network = heard.network
+        check_heard(network)
+        nodes, pieces, node_of = cut(network, [site.valve, *(site.places[sensor] for sensor in sensors)])
+        numbers = {node.name: number for number, node in enumerate(network.nodes)}
+        fixed = {number for number, node in enumerate(nodes) if node.kind != "junction"}
+        fixed |= {numbers[name] for each in network.devices for name in (each.node, each.inlet or each.node)}
+        fixed |= {numbers[node.name] for node in network.nodes if _draws_much(network, node)}
+        fixed |= {node_of[site.places[sensor]] for sensor in sensors if sensor.node is not None}
+        fixed |= {node_of[site.valve]} if site.valve.node is not None else set()
+        self.pieces = chains(pieces, fixed | set(node_of.values()))
+        runs = {min(p, p.turned(), key=_start): n for n, run in enumerate(chains(pieces, fixed)) for p in run}
+        self.runs: Index = np.array([runs[min(c[0], c[0].turned(), key=_start)] for c in self.pieces])
+        ends = sorted({node for chain in self.pieces for node in (chain[0].start, chain[-1].end)} | fixed)
+        renumbered = {old: new for new, old in enumerate(ends)}
+        self.joints = [nodes[old] for old in ends]
+        self.starts: Index = np.array([renumbered[chain[0].start] for chain in self.pieces])
+        self.ends: Index = np.array([renumbered[chain[-1].end] for chain in self.pieces])
+        self.valve = renumbered[node_of[site.valve]]
+        self.sensors = {sensor: renumbered[node_of[site.places[sensor]]] for sensor in sensors}
+        self.at_edge: Mask = np.array([node.name in heard.edge for node in self.joints])
+        self._measure()
+        self._divide()
+        self.named = {node.name: number for number, node in enumerate(self.joints)} | self._passed(nodes)
+        self.linking = [each for each in network.devices if each.inlet is not None]
+        across = [(self.named[each.inlet or ""], self.named[each.node]) for each in self.linking]
+        self.edges: Index = np.hstack([self.cell_nodes, np.transpose([*across, (self.valve, self.outlet)])])
+        self.pattern = Pattern(self.outlet + 1, *self.edges)
+        self.cell_ends = [Scatter(nodes) for nodes in self.cell_nodes]
+
+    def _measure(self) -> None:
+        self.sections = [chain[0].link.section for chain in self.pieces]
+        self.lengths_m: Real = np.array([sum(piece.length_m for piece in chain) for chain in self.pieces])
+        self.bores_m: Real = np.array([section.diameter_m for section in self.sections])
+        self.areas_m2: Real = np.pi * self.bores_m**2 / 4
+        self.speeds_m_s: Real = np.array([first_wave_speed_m_s(section) for section in self.sections])
+        self.times_s: Real = self.lengths_m / self.speeds_m_s
+        self.impedances_s_m2: Real = self.speeds_m_s / (GRAVITY_M_S2 * self.areas_m2)
+        sums = [sum(piece.length_m * _friction_factor(piece.link) for piece in chain) for chain in self.pieces]
+        self.friction_factors: Real = sums / self.lengths_m
+
+    def _divide(self) -> None:
+        self.counts: Index = np.maximum(np.round(2 * self.times_s * self.rate_hz / SAMPLES_A_CELL), 1).astype(np.intp)
+        self.firsts: Index = np.cumsum(self.counts) - self.counts
+        self.cell_spans: Index = np.repeat(np.arange(len(self.counts)), self.counts)
+        self.cells = len(self.cell_spans)
+        self.cell_shares: Real = (np.arange(self.cells) - self.firsts[self.cell_spans] + 0.5) / self.counts[
+            self.cell_spans
+        ]
+        self.cell_lengths_m: Real = (self.lengths_m / self.counts)[self.cell_spans]
+        after = len(self.joints) + np.arange(self.cells) - self.cell_spans
+        self.cell_nodes: Index = np.array([after - 1, after])
+        self.cell_nodes[0, self.firsts], self.cell_nodes[1, self.firsts + self.counts - 1] = self.starts, self.ends
+        self._sums = sparse.csr_array((np.ones(self.cells), (self.cell_spans, np.arange(self.cells))))
+        self.outlet = len(self.joints) + self.cells - len(self.counts)
+
+    def _passed(self, nodes: Sequence[Node]) -> dict[str, int]:
+        """For each node of the drawing that a span runs through, the nearest node of the mesh. Sets the elevations."""
+        found, self.elevations_m = {}, np.array([node.elevation_m for node in self.joints] + [0.0] * self.cells)
+        self.elevations_m = self.elevations_m[: self.outlet + 1]
+        for span, chain in enumerate(self.pieces):
+            own = np.append(self.cell_nodes[0, self.cells_of(span)], self.ends[span])
+            along_m, joints_m = np.linspace(0, self.lengths_m[span], len(own)), self._joints_m(span)
+            heights_m = [nodes[number].elevation_m for number in (chain[0].start, *(piece.end for piece in chain))]
+            self.elevations_m[own] = np.interp(along_m, joints_m, heights_m)
+            if self.site.is_line:
+                self.elevations_m[own] = self.site.setup.elevation_at(chain[0].from_m + along_m * _sign(chain[0]))
+            for piece, at_m in zip(chain[:-1], joints_m[1:], strict=False):
+                found[nodes[piece.end].name] = int(own[np.argmin(np.abs(along_m - at_m))])
+        return found
+
+    def _joints_m(self, span: int) -> Real:
+        return np.cumsum([0.0, *(piece.length_m for piece in self.pieces[span])])
+
+    def cells_of(self, span: int) -> slice:
+        return slice(self.firsts[span], self.firsts[span] + self.counts[span])
+
+    def cell_at(self, span: int, share: float) -> int:
+        return int(self.firsts[span] + np.clip(share * self.counts[span], 0, self.counts[span] - 1))
+
+    def on_pipe(self, span: int, along_m: float) -> tuple[Link, float]:
+        """The drawing's pipe, and the position on it, at a distance from a span's start."""
+        joints_m = self._joints_m(span)
+        piece = self.pieces[span][number := int(np.searchsorted(joints_m[1:-1], along_m))]
+        return piece.link, float(piece.from_m + _sign(piece) * (along_m - joints_m[number]))
+
+    def pipe_name(self, link: Link) -> str | None:
+        """The name that a result gives."""
+        return None if self.site.is_line else link.name
+
+    def spans_at(self, node: int) -> Index:
+        return np.flatnonzero((self.starts == node) | (self.ends == node))
+
+    def admittance_m2_s(self, node: int) -> float:
+        """The drawn flow that a front of one metre sends from a joint into its pipes."""
+        return float(np.sum(1 / self.impedances_s_m2[self.spans_at(node)])) or float(np.mean(1 / self.impedances_s_m2))
+
+    def summed(self, by_cell: NDArray[Any]) -> NDArray[Any]:
+        """Over the cells of each span."""
+        flat = np.ascontiguousarray(by_cell).reshape(self.cells, -1)
+        sums = self._sums.astype(flat.real.dtype) @ flat.view(flat.real.dtype)
+        return np.asarray(sums.view(flat.dtype).reshape(-1, *by_cell.shape[1:]))
+
+    @cached_property
+    def reservoirs(self) -> list[int]:
+        return [number for number, node in enumerate(self.joints) if node.kind == "reservoir"]
+
+    @cached_property
+    def _graph(self) -> sparse.csr_array:
+        """The drawn travel time along each edge, in each direction in which a wave can take it."""
+        times_s = np.full(self.edges.shape[1], 1e-9)
+        times_s[: self.cells] = (self.times_s / self.counts)[self.cell_spans]
+        edges, times_s = np.hstack([self.edges, self.edges[::-1]]), np.tile(times_s, 2)
+        kept = np.unique(edges, axis=1, return_index=True)[1]
+        kept = kept[~np.isin(edges[0, kept], self.reservoirs)]
+        return sparse.csr_array((times_s[kept], tuple(edges[:, kept].astype(np.int32))), (self.outlet + 1,) * 2)
+
+    def times_from(self, nodes: Sequence[int]) -> Real:
+        """The drawn travel time to each node from the nearest of these."""
+        return np.asarray(csgraph.dijkstra(self._graph, indices=list(nodes), min_only=True))
+
+    @cached_property
+    def arrivals_s(self) -> Real:
+        return self.times_from([self.valve])
+
+    @cached_property
+    def echoes_s(self) -> Real:
+        """When an echo from each node is first heard, after the first front."""
+        sensors = list(self.sensors.values())
+        return np.asarray(self.arrivals_s + self.times_from(sensors) - self.arrivals_s[sensors[0]])
+
+    @cached_property
+    def ways(self) -> sparse.csr_array:
+        """(nodes, edges): ±1 for the edges on the quickest way from the valve, by the sense in which it takes them."""
+        before = csgraph.dijkstra(self._graph, indices=[self.valve], return_predecessors=True)[1][0]
+        count, reached = len(before), np.flatnonzero(before >= 0)
+        edge_of = {(a, b): number for number, (a, b) in enumerate(self.edges.T.tolist())}
+        pairs = list(zip(before[reached].tolist(), reached.tolist(), strict=True))
+        edges = [edge_of.get(pair, edge_of.get(pair[::-1], 0)) for pair in pairs]
+        signs = [1.0 if pair in edge_of else -1.0 for pair in pairs]
+        ways = sparse.csr_array((signs, (reached, edges)), shape=(count, self.edges.shape[1]))
+        back = sparse.csr_array((np.ones(len(reached)), (reached, before[reached])), shape=(count, count))
+        while back.nnz:  # each pass doubles the length that has been followed back
+            ways, back = ways + back @ ways, back @ back
+        return ways
+
+    def span_ways(self, nodes: list[int]) -> Real:
+        """(nodes, spans): 1 for the spans on the way to each."""
+        return np.asarray(np.abs(self.ways[nodes].toarray()[:, self.firsts]))
+
+
+def _draws_much(network: Network, node: Node) -> bool:
+    """Whether its echo is too loud to be put at the nearest joint between cells. A customer's always counts."""
+    areas_m2 = [link.section.area_m2 for link in network.links_at(node.name)]
+    return node.demand_l_s / 1000 > (_QUIET_DEMAND_M_S * sum(areas_m2) if network.origin else 0)
+
+
+def _start(piece: Piece) -> float:
+    return piece.from_m
+
+
+def _sign(piece: Piece) -> float:
+    return 1.0 if piece.to_m > piece.from_m else -1.0
+
+
+def _friction_factor(link: Link) -> float:
+    return USUAL_FRICTION_FACTOR if link.section.friction_factor is None else link.section.friction_factor
