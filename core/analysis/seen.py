@@ -72,9 +72,7 @@ def unseen_stretches(pipes: Iterable[Coverage], pipe: str, length_m: float) -> t
 
 
 def peak_score(scans: Iterable[Scan]) -> float:
-    """The highest score at any place that was seen."""
-    scores = (scan.score[np.isfinite(scan.score) & np.isfinite(scan.detectable_area_m2)] for scan in scans)
-    return max((float(each.max(initial=0.0)) for each in scores), default=0.0)
+    return max((float(scan.score[np.isfinite(scan.score)].max(initial=0.0)) for scan in scans), default=0.0)
 
 
 def _flow_l_s(pipe: Coverage) -> float:

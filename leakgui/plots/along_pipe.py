@@ -69,9 +69,9 @@ class AlongPipe(Chart):
         colour = self.theme.accent
         finite = np.isfinite(values)
         pen = pg.mkPen(colour, width=2)
-        self.plot.plot(
-            position, np.where(finite, values, floor), pen=None, fillLevel=floor, brush=see_through(colour, 0.12)
-        )
+        for start, end in np.flatnonzero(np.diff(finite, prepend=False, append=False)).reshape(-1, 2):
+            fill = see_through(colour, 0.12)
+            self.plot.plot(position[start:end], values[start:end], pen=None, fillLevel=floor, brush=fill)
         self.plot.plot(position, np.where(finite, values, np.nan), pen=pen, connect="finite", antialias=True)
         beside = np.pad(finite, 1)
         if (alone := finite & ~beside[:-2] & ~beside[2:]).any():  # a short pipe may be tested at one place only
@@ -113,7 +113,7 @@ class LikelihoodPlot(AlongPipe):
             return
         threshold, peak = scans[0].threshold, peak_score(result.scans)
         keys = [(DASHES, self.theme.leak, "threshold")]
-        keys += [(DASHES, self.theme.muted, "peak of all pipes")] * (peak > threshold)
+        keys += [(DASHES, self.theme.muted, "peak")] * (peak > threshold)
         self._frame(course, findings, units, "Likelihood of a leak (σ)", keys)
         if peak > threshold:  # a large leak lifts whole pipes over the threshold
             self.plot.addLine(y=peak, pen=pg.mkPen(self.theme.muted, style=Qt.PenStyle.DashLine))

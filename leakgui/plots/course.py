@@ -7,6 +7,7 @@ from core.analysis.result import Alternative, Echo, Feature, Interval, Leak, Res
 from core.analysis.seen import unseen_stretches
 from core.networks import NodeKind, Place
 from core.pipeline.setup import Landmark, Setup
+from leakgui.text.condition import lone_echo
 from leakgui.text.loggers import sensor_name
 from leakgui.text.places import end_name, origin
 from leakgui.text.words import capital
@@ -71,7 +72,7 @@ class Findings:
         return cls(
             tuple(leak for leak in result.leaks if leak.pipe == pipe),
             result.blind_m if pipe is None else unseen_stretches(result.pipes, pipe, course.line.length_m),
-            result.echo if result.echo and result.echo.pipe == pipe else None,
+            echo if (echo := lone_echo(result)) and echo.pipe == pipe else None,
             tuple(leak for leak in result.baseline_leaks if leak.pipe == pipe),
             tuple(other for leak in result.leaks for other in leak.alternatives if other.pipe == pipe),
             tuple(feature for feature in result.features if feature.pipe == pipe),

@@ -165,7 +165,8 @@ class Report:
         elif sheet.setup.network:
             self._coloured_plan(title, sheet, "wall")
             wanted = dict.fromkeys([*pipes, *(each.pipe for each in pipes_by_use(result))])
-            for pipe in list(wanted)[: min(max(len(set(pipes)), _FEWEST_WALLS), _MOST_WALLS)]:
+            fewest = _FEWEST_WALLS if len(result.pipes) <= MOST_PRINTED else 0  # two say little of a town
+            for pipe in list(wanted)[: min(max(len(set(pipes)), fewest), _MOST_WALLS)]:
                 self._wall.show_result(sheet.setup, result, self._units, pipe)
                 self._chart(f"The wall of {pipe_name(pipe or '')}", self._wall, _ALONG_HEIGHT)
         else:

@@ -1,6 +1,6 @@
 """The state of the main apart from its leaks: stretches of wall that stand out, and what the drawing lacks."""
 
-from core.analysis.result import Feature, Result, WallAnomaly
+from core.analysis.result import Echo, Feature, Result, WallAnomaly
 from core.pipeline.setup import Setup
 from leakgui.text.places import on_pipe, origin, pipe_name, spot
 from leakgui.text.units import Units, format_number
@@ -40,6 +40,13 @@ def condition_lines(result: Result, setup: Setup, units: Units) -> list[str]:
             "No stretch of wall stands out from the rest of its pipe. Wear that is the same all along would not show."
         )
     return lines + _first_few([_feature(each, setup, units) for each in _features(result)], "things echo less")
+
+
+def lone_echo(result: Result) -> Echo | None:
+    """The result's echo, unless it is also among the features, which say more of it."""
+    echo = result.echo
+    listed = echo and any((each.pipe, each.position_m) == (echo.pipe, echo.position_m) for each in result.features)
+    return None if listed else echo
 
 
 def _features(result: Result) -> list[Feature]:

@@ -17,6 +17,7 @@ _GALLON_L = 3.785411784
 _PASCAL_M = 1 / (WATER_DENSITY_KG_M3 * GRAVITY_M_S2)
 _PSI_M = 6894.757293168 * _PASCAL_M
 _LONGEST_ENTRY = 60
+_ANY_PLACES = 400
 _LONG_M = 10_000
 
 # What may follow a typed number, in lower case and without spaces, and its size in SI.
@@ -47,13 +48,14 @@ _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[., '])\d{3}((?P=mark)\d{3})*(
 class Unit:
     """`size` is one of this unit in SI. Numbers show `digits` significant digits, and every digit before the point.
 
-    `kind` says which other units may be typed in its place.
+    `kind` says which other units may be typed in its place. No number shows more than `places` decimals.
     """
 
     symbol: str
     size: float
     digits: int = 3
     kind: str = ""
+    places: int = _ANY_PLACES
 
     def from_si(self, value: Value) -> Value:
         return value / self.size
@@ -62,7 +64,7 @@ class Unit:
         return value * self.size
 
     def number(self, value_si: float) -> str:
-        return format_number(self.from_si(value_si), self.digits)
+        return format_number(self.from_si(value_si), self.digits, self.places)
 
     def format(self, value_si: float) -> str:
         return f"{self.number(value_si)} {self.symbol}"
@@ -110,7 +112,7 @@ class Units:
 
 METRIC = Units(
     name="metric",
-    length=Unit("m", 1.0, kind="length"),
+    length=Unit("m", 1.0, kind="length", places=2),
     bore=Unit("mm", 1e-3, kind="length"),
     wall=Unit("mm", 1e-3, 2, kind="length"),
     head=Unit("m", 1.0, kind="pressure"),
@@ -124,7 +126,7 @@ METRIC = Units(
 )
 US = Units(
     name="us",
-    length=Unit("ft", _FOOT_M, kind="length"),
+    length=Unit("ft", _FOOT_M, kind="length", places=2),
     bore=Unit("in", _INCH_M, kind="length"),
     wall=Unit("in", _INCH_M, 2, kind="length"),
     head=Unit("psi", _PSI_M, kind="pressure"),
@@ -139,11 +141,13 @@ US = Units(
 UNITS = {units.name: units for units in (METRIC, US)}
 
 
-def format_number(value: float, digits: int = 3) -> str:
+def format_number(value: float, digits: int = 3, places: int = _ANY_PLACES) -> str:
     """No exponent, and only a space between thousands, so that the number reads the same in every country."""
     if value == 0 or not math.isfinite(value):
         return f"{value + 0.0:g}"
-    return f"{value:{',' if abs(value) >= 9999.5 else ''}.{_decimals(value, digits)}f}".replace(",", "\u00a0")
+    return f"{value:{',' if abs(value) >= 9999.5 else ''}.{min(_decimals(value, digits), places)}f}".replace(
+        ",", "\u00a0"
+    )
 
 
 def _decimals(value: float, digits: int) -> int:

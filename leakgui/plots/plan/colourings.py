@@ -36,7 +36,8 @@ def likelihood_colouring(scans: Sequence[Scan], pipes: Sequence[Coverage]) -> Co
     def classes(scan: Scan) -> NDArray[np.int_]:
         rise = max(peak - scan.threshold, 0.0)
         marks = (_HINT * scan.threshold, *(scan.threshold + share * rise for share in (0.0, _HIGH, _PEAK)))
-        return np.where(np.isfinite(scan.detectable_area_m2), np.digitize(np.nan_to_num(scan.score), marks), -1)
+        score = np.nan_to_num(scan.score)
+        return np.where(np.isfinite(scan.detectable_area_m2) | (score > scan.threshold), np.digitize(score, marks), -1)
 
     return _colouring("Likelihood of a leak", key, ((s.pipe, s.position_m, classes(s)) for s in scans), pipes)
 
@@ -76,7 +77,9 @@ def wall_colouring(
             found[inside] = 3 if change > 0 else 1 if change >= -0.1 else 2
         return found
 
-    return _colouring("Wall (impedance)", key, ((w.pipe, w.position_m, classes(w)) for w in walls), pipes)
+    listed = {each.pipe for each in anomalies}
+    judged = [each for each in pipes if seen_m(each) or each.pipe in listed]  # a faint echo vouches for no wall
+    return _colouring("Wall (impedance)", key, ((w.pipe, w.position_m, classes(w)) for w in walls), judged)
 
 
 def _colouring(title: str, key: Key, curves: Iterable[Classified], pipes: Sequence[Coverage]) -> Colouring:

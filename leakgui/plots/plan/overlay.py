@@ -7,6 +7,7 @@ from typing import Literal
 from core.analysis.result import Leak, Result
 from core.networks import Link, Place
 from core.pipeline.setup import Setup
+from leakgui.text.condition import lone_echo
 from leakgui.text.loggers import sensor_name
 from leakgui.text.verdict import numbered_leaks
 
@@ -101,7 +102,7 @@ def result_markers(result: Result) -> tuple[Marker, ...]:
         markers.append(
             Marker("found_shut", place, "Shut valve") if shut else Marker("feature", place, found.kind.capitalize())
         )
-    if echo := result.echo:
+    if echo := lone_echo(result):
         markers.append(Marker("feature", Place(None, echo.pipe, echo.position_m), "Echo"))
     return tuple(markers)
 

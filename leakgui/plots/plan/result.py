@@ -31,7 +31,9 @@ class ResultPlan(PlanView):
         quantity = quantity or ("likelihood" if result.leaks else "flow")
         markers = setup_markers(_naming_few(setup, result)) + result_markers(result)
         lit = () if chosen is None else (Stretch(chosen),)
-        self.show_network(setup.network, units, Overlay(markers, lit, _colouring(result, units, quantity)))
+        self.show_network(
+            setup.network, units, Overlay(markers, lit, _colouring(result, units, quantity), "in the chart")
+        )
         if result is not self._result:
             self._result = result
             self.show_seen(setup, result)

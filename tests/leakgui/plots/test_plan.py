@@ -8,6 +8,7 @@ from PySide6.QtCore import QPoint, QPointF, QRectF, Qt
 from PySide6.QtGui import QImage, QPainter
 from PySide6.QtTest import QTest
 
+from core.analysis.result import Echo
 from core.networks import Device, Link, Network, Node, Place, Section
 from core.pipeline import Landmark
 from leakgui.plots import plan
@@ -17,7 +18,7 @@ from leakgui.plots.plan.shape import Shape
 from leakgui.plots.plan.symbols import tone_pen
 from leakgui.text.units import METRIC
 from leakgui.theme import LIGHT
-from tests.leakgui.plots.made_up_results import CHURCH_LEAK, NETWORK, TWIN_LEAK, ZONE, zone_result
+from tests.leakgui.plots.made_up_results import CHURCH_LEAK, NETWORK, TWIN_LEAK, ZONE, wall_of, zone_result
 from tests.leakgui.plots.made_up_town import SHUT, TOWN, TOWN_LEAK, town_result
 from tests.leakgui.plots.pixels import where
 
@@ -107,7 +108,7 @@ def test_a_towns_plan_opens_on_what_was_seen_coloured_by_size(qtbot):
     assert [band.label for band in bands] == ["1 L/s", "2 L/s", "5 L/s", "larger"]
     assert Stretch("E15-15", 0, 100) in bands[0].stretches
     assert Stretch("E15-22", 0, 60) in bands[3].stretches  # its one point holds as far as it was heard
-    assert "E15-22" in {place.pipe for place in painted_places(view, tone_pen("dim", LIGHT).color())}
+    assert len(where(view.grab().toImage(), tone_pen("sharp", LIGHT).color())[0]) > 1000
 
 
 def test_the_peak_stands_out_where_a_leak_lifts_many_pipes_over_the_threshold():
@@ -118,6 +119,18 @@ def test_the_peak_stands_out_where_a_leak_lifts_many_pipes_over_the_threshold():
     }
     assert len(pipes["over it"]) > 100
     assert pipes["peak"] == {TOWN_LEAK.pipe}
+
+
+def test_no_wall_is_called_sound_on_a_pipe_that_was_only_heard():
+    walls = [wall_of(pipe, 100, ()) for pipe in ("E15-15", "E15-24")]
+    sound, *_ = plan.wall_colouring(walls, (), town_result().pipes).bands
+    assert [each.pipe for each in sound.stretches] == ["E15-15"]
+
+
+def test_an_echo_that_is_also_a_feature_is_marked_once():
+    found = town_result(features=(SHUT,), echo=Echo(SHUT.position_m, "restriction", SHUT.pipe))
+    assert [marker.label for marker in plan.result_markers(found)] == ["Shut valve"]
+    assert [marker.label for marker in plan.result_markers(replace(found, features=()))] == ["Echo"]
 
 
 def test_a_shut_valve_is_marked_where_it_was_found(qtbot):
