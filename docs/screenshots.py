@@ -58,7 +58,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)
         window = MainWindow(Path(folder))
-        window.resize(1200, 730)
+        window.resize(1366, 730)
         window.show()
         window.commands.example.trigger()
         shoot_pages(window, {"Recording": "recording-page", "Pipe": "pipe-page", "Result": "result"})

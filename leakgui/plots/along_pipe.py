@@ -111,7 +111,7 @@ class LikelihoodPlot(AlongPipe):
         if not (scans := _scans(result, pipe)):
             self._frame(course, findings, units, "")
             return
-        threshold, peak = scans[0].threshold, peak_score(result.scans)
+        threshold, peak = scans[0].threshold, peak_score(result.scans or scans)
         keys = [(DASHES, self.theme.leak, "threshold")]
         keys += [(DASHES, self.theme.muted, "peak")] * (peak > threshold)
         self._frame(course, findings, units, "Likelihood of a leak (σ)", keys)
