@@ -1,106 +1,169 @@
-"""The slopes that reciprocity gives, against finite differences of the model."""
+"""The slopes that reciprocity gives, against finite differences of the model: every unknown of every kind."""
 
+import importlib
+import inspect
+import pkgutil
 from dataclasses import replace
+from functools import cache
+from unittest import mock
 
 import numpy as np
 import pytest
 
-from core import simulation as sim
-from core.analysis.inversion.fit import Fit, Misfit
-from core.analysis.inversion.houses import with_connections, with_house_connections
-from core.analysis.inversion.jacobian import jacobian_of
-from core.analysis.inversion.model import Key, Kind, Name, Scatterer
-from core.analysis.inversion.prediction import Prediction
-from core.analysis.inversion.priors import (
-    drawn_model,
-    with_scatterer,
-    with_test,
-    with_walls,
-)
-from core.analysis.inversion.signatures import Signatures
+from core.analysis import elements
+from core.analysis.elements import houses
+from core.analysis.elements.drawn import drawn_elements
+from core.analysis.elements.element import Element
+from core.analysis.elements.feature import Feature
+from core.analysis.inversion.fit import Fit
+from core.analysis.inversion.model import Model
 from core.analysis.preparation.preparing import Recordings, prepare
-from core.networks import Node
+from core.analysis.survey.experiment import Experiment
+from core.analysis.survey.mesh import Mesh
+from core.networks import Device, Node
 from core.pipeline import Sensor
-from tests.core.analysis.towns import LOOP, loggers_files
+from tests.core.analysis.towns import loggers_files, town, with_links
 
-CHANGE_M3_S = -0.004
-SIZES = {Kind.LEAK: 2e-5, Kind.STEP: 0.1, Kind.THROTTLE: 2e4, Kind.POCKET: 2e-6}
-
-
-@pytest.fixture(scope="module")
-def worn_loop():
-    """A model with every kind of unknown, none of them at its mean, and its observation."""
-    nodes = tuple(Node("B", demand_l_s=0.5) if node.name == "B" else node for node in LOOP.network.nodes)
-    sensors = (*LOOP.sensors, Sensor("along", pipe="RA", position_m=200))
-    setup = replace(LOOP, network=replace(LOOP.network, nodes=nodes), sensors=sensors)
-    prepared = prepare(setup, Recordings(loggers_files(setup, logger=sim.Logger(100, 20)), (), ()))
-    plastic = [replace(link, section=replace(link.section, material="PVC")) for link in prepared.mesh.links[2:]]
-    mesh = replace(prepared.mesh, links=(*prepared.mesh.links[:2], *plastic))
-    (observation,) = prepared.observations
-    model = with_walls(with_test(drawn_model(mesh, observation), observation, 0), observation.rate_hz)
-    model = with_house_connections(model, observation, loud=True)
-    model = with_connections(model, 1, np.array([[0.7, 1.4e-5, -3.2, 0.02], [0.2, 1e-5, -2.8, 0.01]]))
-    for span, (kind, size) in enumerate(SIZES.items()):
-        model = with_scatterer(model, Scatterer(kind, span, False), 0.43, size, 20 * size, 0.0)
-    prior = model.layout.prior
-    steps = np.minimum(0.1 * np.sqrt(model.variance), 0.1 * np.abs(model.vector) + (model.vector == 0))
-    moved = model.vector + steps * np.abs(np.random.default_rng(0).standard_normal(len(steps)))
-    return model.with_vector(np.clip(moved, prior.low, prior.high)), observation
-
-
-def predicted(model, observation, amounts=None):
-    prediction = Prediction(model, observation, 0, np.ones_like(observation.data), CHANGE_M3_S, None)
-    return prediction, (prediction.amounts if amounts is None else amounts) @ prediction.basis
-
-
-# A leak's and a demand's slopes leave out how they shift the linear friction, which is a few percent of them.
-@pytest.mark.parametrize(
-    ("key", "index", "tolerance"),
-    [
-        (Key(Name.COMMON_SLOWNESS), 0, 0.01),
-        (Key(Name.SLOWNESS), 2, 0.01),
-        (Key(Name.IMPEDANCE), 2, 0.01),
-        (Key(Name.FRICTION), 1, 0.01),
-        (Key(Name.UNSTEADY_FRICTION), 0, 0.01),
-        (Key(Name.UNSTEADY_FRICTION), 1, 0.01),
-        *((Key(Name.CREEP, link), 2, 0.01) for link in (1, 2, 3)),
-        (Key(Name.RINGING, 1), 4, 0.01),
-        (Key(Name.HOUSES, 2), 3, 0.03),
-        *((Key(Name.CONNECTIONS, 1), index, 0.03) for index in range(8)),
-        *((Key(Name.HOUSE_LOSSES), index, 0.01) for index in range(3)),
-        (Key(Name.WALL, 0), 0, 0.01),
-        (Key(Name.WALL, 3), 5, 0.01),
-        (Key(Name.SHIFT), 0, 0.01),
-        (Key(Name.RISER, 0, 0), 0, 0.01),
-        (Key(Name.LOGGER, 1, 0), 0, 0.01),
-        (Key(Name.LOGGER, 2, 0), 1, 0.01),
-        (Key(Name.DEMAND, 0, 0), 0, 0.03),
-        (Key(Name.POCKET, 3), 0, 0.03),
-        *((Key(name, number), 0, 0.05) for name in (Name.SIZE, Name.POSITION) for number in range(4)),
-    ],
-    ids=lambda value: f"{value.name.name}{value.item}" if isinstance(value, Key) else None,
+PIPES = {
+    "RA": (130, 0.2),
+    "AT": (170, 0.2),
+    "TB": (110, 0.15),
+    "BA": (90, 0.15),
+    "BW": (80, 0.1),
+    "AP": (60, 0.1),
+    "BI": (50, 0.1),
+    "OV": (70, 0.1),
+    "AF": (700, 0.1),
+}
+PLASTIC = ("BA", "BW")
+NODES = (Node("W", "open"), Node("B", demand_l_s=0.5), Node("V", demand_l_s=2))
+DEVICES = (
+    Device("Pump", "pump", "P", None, 3, 30),
+    Device("Regulator", "regulator", "O", "I", 2, 10),
+    Device("Vessel", "vessel", "V", volume_m3=0.01),
 )
-def test_a_slope_is_the_finite_difference(worn_loop, key, index, tolerance):
-    model, observation = worn_loop
-    prediction, _ = predicted(model, observation)
-    rows, slopes = jacobian_of(prediction)
-    row = model.layout.parts[key].start + index
-    step = 1e-4 * min(np.sqrt(model.variance[row]), abs(model.vector[row])) * (np.arange(len(model.vector)) == row)
-    up, down = (
-        predicted(model.with_vector(model.vector + sign * step), observation, prediction.amounts)[1] for sign in (1, -1)
-    )
-    difference = (up - down) / (2 * step[row])
-    assert np.linalg.norm(slopes[: len(rows)][rows == row][0] - difference) < tolerance * np.linalg.norm(difference)
+WINDOW_S = 0.7
+NUDGE = 1e-6  # of a spread
+TOLERANCES = {"linear": 0.01, "square laws": 0.03}
+FAINT = 1e-3  # of an element's loudest slope: slopes have single precision
 
 
-def test_a_leaks_signature_is_what_a_small_leak_there_adds(worn_loop):
-    model, observation = worn_loop
-    model = model.without_scatterer(2)  # a throttle's loss would move with the leak's steady flow
-    ones = np.ones_like(observation.data)
-    fit = Fit(model, [Misfit(observation, CHANGE_M3_S, ones, 0 * ones)])
-    signatures, row = Signatures(fit), -7
-    scatterer = Scatterer(Kind.LEAK, int(signatures.places.spans[row]), False)
-    leaky = with_scatterer(model, scatterer, signatures.places.shares[row], 1e-8, 1e-4, 0.0)
-    amounts = fit.predictions[0].amounts
-    added = predicted(leaky, observation, amounts)[1] - predicted(model, observation, amounts)[1]
-    assert np.linalg.norm(1e-8 * signatures.of(Kind.LEAK)[0][0][row] - added) < 0.05 * np.linalg.norm(added)
+def kinds_of(base):
+    for module in pkgutil.iter_modules(elements.__path__):
+        importlib.import_module(f"{elements.__name__}.{module.name}")
+    found = {kind for child in base.__subclasses__() for kind in (child, *kinds_of(child))}
+    return sorted((kind for kind in found if not inspect.isabstract(kind)), key=lambda kind: kind.__name__)
+
+
+@cache
+def drawn():
+    """A baseline and a later test of a network that calls for every kind of element, and a model with no features."""
+    setup = town(PIPES, "TB", NODES, devices=DEVICES)
+    setup = replace(setup, sensors=(*setup.sensors, Sensor("along", pipe="AT", position_m=60)))
+    earlier, later = (loggers_files(setup, flow_l_s=flow_l_s, record_s=4) for flow_l_s in (5, 6))
+    links = [
+        replace(link, section=replace(link.section, material="PVC", wave_speed_m_s=600))
+        if link.name in PLASTIC
+        else link
+        for link in setup.network.links
+    ]
+    prepared = prepare(with_links(setup, links), Recordings(later, (), earlier))
+    observations = [each.shortened(WINDOW_S) for each in prepared.observations]
+    mesh = Mesh(prepared.site, observations)
+    experiments = [Experiment.of(mesh, number, each) for number, each in enumerate(observations)]
+    model = Model.of(drawn_elements(experiments))
+    with mock.patch.object(houses, "_MOST_UNKNOWNS", 60):  # every shape, at a few nodes
+        field = houses.HouseField(model.waves(experiments[-1]))
+    return off_its_means(model.with_values(field, field.prior.mean)), experiments
+
+
+def off_its_means(model):
+    prior, rng = model.layout.prior, np.random.default_rng(0)
+    steps = np.minimum(prior.spread, prior.stride) * rng.uniform(0.05, 0.2, len(prior.mean))
+    signs = np.where(model.vector - steps > prior.low, rng.choice([-1, 1], len(steps)), 1)
+    return model.with_vector(model.vector + signs * steps)
+
+
+def span_of(mesh, pipe):
+    return next(span for span, chain in enumerate(mesh.pieces) if chain[0].link.name == pipe)
+
+
+@cache
+def fit_with(laws):
+    """Each kind of feature is there twice: grown since the baseline, and new. Their pipes are drawn either way."""
+    model, experiments = drawn()
+    mesh = experiments[0].mesh
+    for number, kind in enumerate(kinds_of(Feature)):
+        for pipe, is_new in (("RA", False), ("TB", True)):
+            share = 0.13 + 0.76 * number / len(kinds_of(Feature))
+            feature = kind(mesh, span_of(mesh, pipe), share, is_new, (0.4 * mesh.front_s,))
+            values = feature.prior.mean + 0.03 * (feature.prior.mean == 0)
+            model = model.with_values(feature, np.append(0.06, values[1:]))
+    return settled(model, experiments, laws)
+
+
+def settled(model, experiments, laws):
+    found = []
+    for experiment in experiments:
+        waves = model.waves(experiment)
+        heads, flows = waves.smoothed() if laws == "square laws" else (None, None)
+        found.append(replace(experiment, steady=model.steady(waves), heads=heads, flows=flows))
+    return Fit(model, found)
+
+
+def added(model, before):
+    """What another model adds to the prediction of these waves, if the valve moves as it did."""
+    after = model.waves(before.experiment)
+    return before.residual - after.residual - (after.amounts - before.amounts) @ after.basis
+
+
+@cache
+def errors_of(element, laws):
+    """For each unknown, the error of its slope as a share of it; and the size of the slope, for one spread."""
+    fit = fit_with(laws)
+    values, rows, slopes = fit.model.values[element], fit.rows(element), fit.posterior.slopes
+    differences = np.zeros((len(rows), len(fit.residual)))
+    for difference, nudge in zip(differences, np.diag(NUDGE * fit.spreads[rows]), strict=True):
+        for waves, part in zip(fit.waves, fit.parts, strict=True):
+            if element.acts_in(waves.experiment):
+                difference[part] = added(fit.model.with_values(element, values + nudge), waves) / NUDGE
+    sizes = np.linalg.norm(differences, axis=1)
+    return np.linalg.norm(slopes[rows] - differences, axis=1) / np.maximum(sizes, FAINT * sizes.max(initial=0)), sizes
+
+
+@pytest.mark.parametrize("laws", TOLERANCES)
+@pytest.mark.parametrize("kind", kinds_of(Element), ids=lambda kind: kind.__name__)
+def test_each_slope_is_the_finite_difference(kind, laws):
+    present = [element for element, _ in fit_with(laws).model.all(kind)]
+    assert present, f"Give the network of this test a {kind.__name__}."
+    for element in present:
+        errors, _ = errors_of(element, laws)
+        assert {row: f"{error:.1%}" for row, error in enumerate(errors) if not error < TOLERANCES[laws]} == {}
+
+
+@pytest.mark.parametrize("kind", kinds_of(Feature), ids=lambda kind: kind.__name__)
+def test_each_unknown_of_a_feature_is_heard_so_that_its_slope_is_put_to_the_test(kind):
+    sizes = np.max([errors_of(each, "square laws")[1] for each, _ in fit_with("square laws").model.all(kind)], axis=0)
+    assert sizes.min() > 0.01
+
+
+def test_the_network_has_pipes_that_run_out_of_hearing_and_loggers_with_clocks_of_their_own():
+    _, (earlier, later) = drawn()
+    assert (earlier.is_baseline, later.is_baseline, later.mesh.at_edge.any()) == (True, False, True)
+    assert [gauge.own_clock for gauge in later.observation.trial.gauges[1:]] == [True, True]
+
+
+@pytest.mark.parametrize("kind", kinds_of(Feature), ids=lambda kind: kind.__name__)
+def test_a_signature_is_what_a_small_feature_in_that_cell_adds(kind):
+    fit, size = settled(*drawn(), "linear"), 1e-5
+    mesh, waves = fit.mesh, fit.waves[-1]
+    signatures = list(kind.signatures(waves))
+    assert signatures
+    for vectors, form in signatures:
+        differences = []
+        for span, share in zip(mesh.cell_spans, mesh.cell_shares, strict=True):
+            feature = kind(mesh, span, share, True, form)
+            differences.append(added(fit.model.with_values(feature, [size, *feature.prior.mean[1:]]), waves) / size)
+        sizes = np.linalg.norm(differences, axis=1)
+        errors = np.linalg.norm(vectors - differences, axis=1) / np.maximum(sizes, FAINT * sizes.max())
+        assert errors.max() < TOLERANCES["linear"], (form, errors.round(3))
