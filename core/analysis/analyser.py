@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 from core.analysis.decision import result_of, untested
@@ -16,8 +17,9 @@ from core.analysis.preparation.observation import Observation
 from core.analysis.preparation.preparing import Recordings, prepare
 from core.analysis.repeats import by_majority, strained
 from core.analysis.result import Result
-from core.analysis.search.slips import best_reading, reading_of, short_of_the_valve
+from core.analysis.search.slips import best_start, short_of_the_valve
 from core.analysis.search.solving import solved
+from core.analysis.search.start import Start
 from core.analysis.settings import Settings
 from core.messages import InputError, Notice
 from core.pipeline import Setup, check_setup
@@ -62,7 +64,8 @@ def analyse(
     if not recordings:
         raise InputError("There is no recording. Give the logger's file of the valve test.")
     given, budget = Recordings(recordings, noise, baseline), Budget(effort * USUAL_WORK, progress)
-    with threadpool_limits(1):  # threads would only get in each other's way, and change the rounding
+    # Threads would only get in each other's way. A trial model may overflow, and is then refused for its misfit.
+    with threadpool_limits(1), np.errstate(all="ignore"):
         if fitted := memory and memory.recall(setup, given):
             result, notices = (
                 _judged(improved(fitted.fit, budget, _STEPS_AGAIN), setup, settings, budget),
@@ -92,24 +95,23 @@ def _afresh(
     typed = prepare(setup, recordings)
     if not typed.observations:
         return untested(typed.site, settings, typed.faults), tuple(typed.notices)
-    reading = best_reading(recordings, typed, budget)
-    prepared = reading.prepared
-    fit = solved(reading.fit, prepared.observations, budget)
+    start, slips = best_start(recordings, typed, budget)
+    prepared, fit = start.prepared, solved(start, budget)
     if other := short_of_the_valve(recordings, fit):
-        moved = solved(reading_of(other, budget).fit, other.observations, budget)
+        moved = solved(Start(other, budget), budget)
         prepared, fit = (other, moved) if misfit(moved) < _NO_WORSE * misfit(fit) else (prepared, fit)
     result, earlier = _judged(fit, setup, settings, budget), prepared.observations[: fit.latest[0]]
 
     def result_for(tests: Sequence[Observation], settings: Settings) -> Result:
         some, own = replace(prepared, observations=[*earlier, *tests]), Budget(budget.work, budget.progress)
-        return _judged(solved(reading_of(some, own).fit, some.observations, own), setup, settings, own)
+        return _judged(solved(Start(some, own), own), setup, settings, own)
 
     disputed = len(fit.latest) > 1 and (result.verdict == "inconclusive" or strained(fit))
     if disputed:
         result = by_majority(result, prepared.observations[len(earlier) :], fit.mesh.lengths_m.sum(), result_for)
     left_out = [Notice(each.code, f"One test was left out. {each.message}") for each in prepared.faults]
-    notices = (*reading.notices, *[_CUT_SHORT] * budget.cut_short, *left_out, *prepared.notices)
-    if reading.notices:  # a slip that explains the sensors' places says all that there is to say of them
+    notices = (*slips, *[_CUT_SHORT] * budget.cut_short, *left_out, *prepared.notices)
+    if slips:  # a slip that explains the sensors' places says all that there is to say of them
         result = replace(result, warnings=tuple(each for each in result.warnings if each.code != "sensor_moved"))
     elif memory and prepared is typed and not disputed and result.verdict != "inconclusive":
         memory.keep(setup, recordings, Fitted(fit, notices))

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.analysis.detection.accuracy import from_reservoirs_s, misfit, model_error, wave_m
+from core.analysis.detection.accuracy import misfit, model_error, wave_m
 from core.analysis.detection.confirming import Findings
 from core.analysis.findings import coverage, diagnostics
 from core.analysis.findings.alternatives import ambiguity
@@ -23,7 +23,8 @@ from core.networks import first_wave_speed_m_s, has_wave_speed
 from core.pipeline import Setup
 
 _WORST_FIT = 0.04  # of the wave: the largest rms model error that still allows a verdict
-_DEAFEST = 0.06  # of the wave: a test that would miss a leak with a larger echo says nothing
+_DEAFEST = 0.06  # of the wave: a test of a line that would miss a leak with a larger echo says nothing
+_LEAST_SEEN_M = 150.0
 _WEAKEST = 10.0  # the least wave, over the noise
 _MISFIT = 1.5  # over the noise: from here on the model, not the noise, is what limits the test
 _NEGATIVE = Notice(
@@ -49,14 +50,20 @@ def decide(findings: Findings, positions: Positions) -> tuple[Verdict, Notice | 
         return "leak", None
     # A clear echo from far off is a remark on what was not seen. Beside a reservoir it leaves the main in doubt.
     for cell, notice in unseen_leaks(findings, positions):
-        if from_reservoirs_s(mesh)[cell] < 2 * mesh.front_s:
+        if mesh.from_ends_s[cell] < 2 * mesh.front_s:
             return "inconclusive", notice
     if further.detection.leak:
         return "inconclusive", _NEGATIVE if further.detection.size <= 0 else _UNPLACED
-    # The test must say something of the main near the valve: in a network the far pipes may be out of reach.
-    sizes = np.sort(coverage.detectable_sizes(further))
-    nearest = min(mesh.site.trip_s / 2 / mesh.times_s.sum(), 1) * mesh.cells / (2 if mesh.site.is_line else 4)
-    if sizes[int(nearest)] < _DEAFEST and wave_m(waves) > _WEAKEST * waves.observation.noise_m:
+    # A line must be heard well along most of its length. In a network each pipe's own figures say what was seen.
+    sizes = coverage.detectable_sizes(further)
+    seen_m, wanted_m = (
+        mesh.cell_lengths_m[sizes < (_DEAFEST if mesh.site.is_line else np.inf)].sum(),
+        mesh.lengths_m.sum() / 2,
+    )
+    if (
+        seen_m > (wanted_m if mesh.site.is_line else min(wanted_m, _LEAST_SEEN_M))
+        and wave_m(waves) > _WEAKEST * waves.observation.noise_m
+    ):
         return "no_leak", None
     return "inconclusive", _poor_fit(positions) if poor else _weak_wave(findings)
 
@@ -67,7 +74,10 @@ def result_of(findings: Findings, drawn: Setup, settings: Settings) -> Result:
     (verdict, reason), features = decide(findings, positions), features_of(positions)
     speeds_m_s, pipes = diagnostics.link_speeds_m_s(fit), coverage.scans_of(findings, positions)
     scans, test = [scan for _, scan in pipes], next(iter(findings.leaks.values()), findings.further)
-    detectable, ruled_out = coverage.sizes_along(scans, 0.5), coverage.sizes_along(scans, coverage.NEARLY_ALL)
+    detectable, ruled_out = (
+        coverage.sizes_along(coverage.around_the_test(pipes, fit.mesh), 0.5),
+        coverage.sizes_along(scans, coverage.NEARLY_ALL),
+    )
     result = Result(
         verdict=verdict,
         method=test.method,

@@ -21,6 +21,7 @@ class Belief:
     high: float = math.inf
     least: float | None = None
     most: float | None = None
+    loud: bool = False
 
 
 _TABLE = tomllib.loads((resources.files("resources") / "priors.toml").read_text(encoding="utf-8"))
@@ -68,7 +69,11 @@ def believed(name: str, units: ArrayLike = 1.0, own: object = "") -> Prior:
     return prior if belief.least is None else replace(prior, groups=np.full(len(unit), f"{name} {own}".strip()))
 
 
+def belief_of(group: str) -> Belief:
+    return BELIEFS[group.split()[0]]
+
+
 def factor_range(group: str) -> tuple[float, float]:
     """The least and the most that a group's spreads may be multiplied by."""
-    belief = BELIEFS[group.split()[0]]
+    belief = belief_of(group)
     return (belief.least or belief.spread) / belief.spread, (belief.most or belief.spread) / belief.spread

@@ -36,6 +36,12 @@ class Timebase:
         samples: Real = whole[..., : len(undamping)] * undamping
         return samples
 
+    def weighing(self, weights: Real) -> Complex:
+        """What to multiply a transform by, so that the real parts add up to its samples times `weights`."""
+        factors = 2 * fft.rfft(weights * self._undamping[: self.count], self._size).conj() / self._size
+        factors[..., [0, -1]] /= 2
+        return np.asarray(factors)
+
     def transform(self, samples: Real) -> Complex:
         """The Laplace transform of a record of any length up to one and a half times `count`."""
         return np.asarray(fft.rfft(samples / self._undamping[: samples.shape[-1]], self._size))

@@ -5,20 +5,23 @@ import math
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
+from core.analysis.elements.creep import Creep
 from core.analysis.elements.feature import Feature
 from core.analysis.elements.houses import HouseField
 from core.analysis.elements.leak import flows_per_size_m3_s
 from core.analysis.elements.step import Step
 from core.analysis.inversion.fit import Fit
 from core.analysis.priors import BELIEFS
-from core.analysis.survey.mesh import Mesh
 from core.analysis.survey.waves import Waves
 from core.arrays import Mask, Real
 
 # The standard deviation of the false echo that each shortfall of the model makes, for a unit of that shortfall.
-_OF_THE_SOLVERS = 1e-4
+_OF_THE_SOLVERS = 1.5e-4
 _OF_MISFIT = 0.25
-_OF_ECHOES = 0.004
+_OF_ECHOES = 0.006
+_OF_CREEP = 1.2e-3  # of the root of a plastic wall's creep, which takes energy out of the wave as a leak does
+_AFTER_A_BASELINE = 0.25
+_AMONG_HOUSES = 1.15
 _OF_A_DRAW = 0.3
 _LEVELS_A_TRIP = 16
 _WHOLE_ECHO = 3.0  # fronts
@@ -60,22 +63,22 @@ def model_error(fit: Fit) -> float:
     return min(errors)
 
 
+def tails(fit: Fit) -> float:
+    """By how much the noise is taken as larger. House connections are few and loud, and no normal law."""
+    return _AMONG_HOUSES if any(fit.model.all(HouseField)) or misfit(fit) > _AMONG_HOUSES else 1.0
+
+
 def false_sizes(fit: Fit, tested: Feature | None) -> Real:
     """The standard deviation of the leak that model error alone can make in each cell."""
     last = fit.experiments[-1]
     others = [each.echo(v, last) for each, v in fit.model.all(Feature) if each is not tested and type(each) is not Step]
-    echo = math.hypot(_OF_THE_SOLVERS, _OF_MISFIT * model_error(fit), _OF_ECHOES * max(others, default=0.0))
+    creep = max((float(np.abs(values).sum()) for each, values in fit.model.all(Creep) if each.is_plastic), default=0.0)
+    creeping = _OF_CREEP * math.sqrt(min(creep, 1)) * (_AFTER_A_BASELINE if fit.experiments[0].is_baseline else 1)
+    echo = math.hypot(_OF_THE_SOLVERS, creeping, _OF_MISFIT * model_error(fit), _OF_ECHOES * max(others, default=0.0))
     # A leak at the travel time τ from a fixed head shows only as sin²ωτ, at the frequencies that the model knows least.
-    nearness = (fit.mesh.front_s / from_reservoirs_s(fit.mesh)) ** 2 / 2
+    nearness = (fit.mesh.front_s / fit.mesh.from_ends_s) ** 2 / 2
     draw_m3_s = _OF_A_DRAW * BELIEFS["house_draw"].spread / 1000 * any(fit.model.all(HouseField))
     return np.asarray(np.hypot(echo * (1 + nearness), draw_m3_s / flows_per_size_m3_s(last)))
-
-
-def from_reservoirs_s(mesh: Mesh) -> Real:
-    """The travel time to each cell from a reservoir at an end of its span, and else infinity."""
-    ends = np.isin([mesh.starts, mesh.ends], mesh.reservoirs)[:, mesh.cell_spans]
-    shares = np.where(ends, [mesh.cell_shares, 1 - mesh.cell_shares], np.inf).min(axis=0)
-    return np.asarray(shares * mesh.times_s[mesh.cell_spans])
 
 
 def in_time(fit: Fit) -> Mask:
@@ -87,8 +90,3 @@ def in_time(fit: Fit) -> Mask:
     return np.asarray(
         after_s + _WHOLE_ECHO * mesh.front_s < (observation.count - observation.steps.stop) / mesh.rate_hz
     )
-
-
-def at_the_valve(mesh: Mesh) -> Mask:
-    """The cells whose echo comes back while the valve still moves, where a leak is like a valve that does not seat."""
-    return np.asarray(mesh.arrivals_s[mesh.cell_nodes].mean(axis=0) < mesh.front_s / 4)

@@ -35,7 +35,7 @@ def confirmed(fit: Fit, settings: Settings, budget: Budget) -> Findings:
     while True:
         cells = {leak: leak.cell(values) for leak, values in fit.model.all(Leak) if leak.is_new}
         tests = {leak: leak_test(fit, settings, leak) for leak in cells}
-        unseen = tuple(leak for leak, test in tests.items() if not test.seen[cells[leak]])
+        unseen = tuple(leak for leak, test in tests.items() if not test.tested[cells[leak]])
         shares = {leak: _share(test, cells[leak]) for leak, test in tests.items() if leak not in unseen}
         ranked = sorted(shares, key=shares.__getitem__, reverse=True)
         if ranked and shares[ranked[-1]] < (_FURTHER if len(ranked) > 1 else _OWN):

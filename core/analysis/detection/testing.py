@@ -24,15 +24,14 @@ from core.messages import InputError
 _FEWEST_DIMENSIONS = 16
 _KEPT, _KEPT_AT_LEAST = 0.995, 0.95  # of the signatures' energy
 _PLENTY = 8  # noise vectors for each dimension, from which LD-SCM loses under 7% in size
-_DEAF = 0.03  # the error of a leak's size, from which only a burst would show
-TAILS = 1.1  # the noise is taken as so much larger, as the clutter's spreads are only estimates
+_DEAF = 0.08  # the error of a leak's size, from which only a burst would show
 
 
 @dataclass(frozen=True, eq=False)
 class LeakTest:
     """A detector's answer for each cell, with the choice of detector.
 
-    `gains` is the χ² that a leak would explain in each cell, whether that is `seen` or not.
+    `gains` is the χ² that a leak would explain in each cell, whether that is `tested` or not.
     """
 
     detection: Detection
@@ -41,26 +40,27 @@ class LeakTest:
     dimension: int
     secondary_count: int
     gains: Real
-    seen: Mask
+    tested: Mask
 
 
 def leak_test(fit: Fit, settings: Settings, leak: Leak | None = None) -> LeakTest:
     """Test for one more leak or, given a leak of the model, for that leak as if it had not been fitted."""
-    (posterior, departure), signatures = fit.without(leak), next(candidates(fit, Leak)).vectors
+    (posterior, departure), (*_, signatures, tilts) = fit.without(leak), next(candidates(fit, Leak))
     filters, floors = posterior.filtered(signatures), accuracy.false_sizes(fit, leak)
     energies = np.maximum(np.einsum("ij,ij->i", filters, signatures), 1e-12)
-    gains = np.maximum(filters @ departure, 0) ** 2 / energies
+    gains = np.maximum(matches := filters @ departure - tilts, 0) ** 2 / energies
     seen = _seen(fit, np.sqrt(1 / energies + floors**2))
     norms = np.sqrt(energies[seen, None])
     strengths, axes = linalg.eigh((signatures[seen] / norms) @ (filters[seen] / norms).T, check_finite=False)
     strengths, axes = np.maximum(strengths[::-1], 1e-9), axes[:, ::-1]
     whole = min(whole_stretches(fit.experiments[number].observation) for number in fit.latest)
     method, reason, dimension = _choice(fit, settings, np.cumsum(strengths) / strengths.sum(), whole)
-    basis = (axes / np.sqrt(strengths))[:, : 2 * dimension].T @ (filters[seen] / norms)
+    mixing = (axes / np.sqrt(strengths) / norms)[:, : 2 * dimension].T
+    basis = mixing @ filters[seen]
     noise = np.hstack([_padded(secondary_vectors(each.observation, whole), fit, whole) for each in fit.experiments])
     rng = np.random.default_rng(0)
     secondary = noise @ basis.T + rng.standard_normal((len(noise), len(basis))) @ _root(posterior.slopes @ basis.T)
-    primary, steering = (basis @ departure)[None], signatures @ basis.T * seen[:, None]
+    primary, steering = (mixing @ matches[seen])[None], signatures @ basis.T * seen[:, None]
     if settings.threshold == "published" and method == "ld-rscm":
         left = posterior.filtered(departure)
         own = np.array([basis[:, fit.parts[number]] @ left[fit.parts[number]] for number in fit.latest])
@@ -70,11 +70,11 @@ def leak_test(fit: Fit, settings: Settings, leak: Leak | None = None) -> LeakTes
     kept = np.sum(steering**2, axis=1)
     steering = _paired(steering, floors * kept) / (1 + floors**2 * kept)[:, None]
     unit_noise = math.sqrt(2) * np.exp(2j * np.pi * rng.random(len(secondary)))
-    detector = ld_scm if method == "ld-scm" else ld_rscm
+    detector, tails = ld_scm if method == "ld-scm" else ld_rscm, accuracy.tails(fit)
     detection = detector(
-        _paired(primary, 0.0), TAILS * _paired(secondary, unit_noise), steering, settings.pfa, settings.threshold
+        _paired(primary, 0.0), tails * _paired(secondary, unit_noise), steering, settings.pfa, settings.threshold
     )
-    return LeakTest(detection, method, reason, dimension, len(secondary), gains / TAILS**2, seen)
+    return LeakTest(detection, method, reason, dimension, len(secondary), gains / tails**2, seen)
 
 
 def _padded(vectors: Real, fit: Fit, whole: int) -> Real:
@@ -96,7 +96,7 @@ def _paired(rows: Real, last: Complex | Real | float) -> Complex:
 def _seen(fit: Fit, errors: Real) -> Mask:
     """Where a leak's echo can be measured, and told from that of a reservoir and from the valve."""
     mesh = fit.mesh
-    clear = accuracy.in_time(fit) & ~accuracy.at_the_valve(mesh) & (accuracy.from_reservoirs_s(mesh) > mesh.front_s / 2)
+    clear = accuracy.in_time(fit) & ~mesh.at_the_valve & (mesh.from_ends_s > mesh.front_s / 2)
     clear |= not clear.any()
     return np.asarray(clear & (errors <= max(_DEAF, 2 * errors[clear].min())))
 

@@ -28,6 +28,7 @@ class Creep(Element):
         shortest_s, longest_s = 0.5 / mesh.rate_hz, mesh.window_s / 2
         self._times_s = np.geomspace(shortest_s, longest_s, 1 + math.ceil(math.log(longest_s / shortest_s, step)))
         self._groups, self._front_s = groups * 1.0, mesh.front_s
+        self.is_plastic = belief == "plastic_creep"
         self.prior = believed(belief, np.ones(len(groups) * len(self._times_s)))
 
     def shape(self, values: Real, pipes: Pipes) -> None:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from core.analysis.elements.branch import Branch, Resistance
-from core.analysis.priors import Prior, believed
+from core.analysis.priors import believed
 from core.analysis.survey.experiment import Experiment
 from core.analysis.survey.mesh import Mesh
 from core.arrays import Complex, Real
@@ -38,11 +38,11 @@ class Vessel(Branch):
 
     def __init__(self, experiment: Experiment, device: Device) -> None:
         mesh = experiment.mesh
-        super().__init__(mesh, mesh.named[device.node])
-        absolute_m = experiment.pressures_m[self.node] + ATMOSPHERE_M
+        node = mesh.named[device.node]
+        absolute_m = experiment.pressures_m[node] + ATMOSPHERE_M
         self._storage_m2 = (device.volume_m3 or _USUAL_AIR_M3) / (POLYTROPIC_EXPONENT * absolute_m)
-        neck = believed("vessel_neck", np.array([1, mesh.front_s]) / mesh.admittance_m2_s(self.node))
-        self.prior = Prior.joined([believed("vessel_storage"), neck])
+        neck = believed("vessel_neck", np.array([1, mesh.front_s]) / mesh.admittance_m2_s(node))
+        super().__init__(mesh, node, [believed("vessel_storage"), neck])
 
     def admittance(self, values: Real, s: Complex) -> Complex:
         return np.asarray(1 / (np.exp(-values[0]) / (s * self._storage_m2) + values[1] + s * values[2]))

@@ -38,7 +38,7 @@ def drawn_elements(experiments: Sequence[Experiment]) -> Iterator[Element]:
         elif number in paced and len(mesh.spans_at(number)) == 2:
             yield Shift(mesh, number)
     for each in experiments:
-        yield from (Riser(each), ValveFlow(each), Demands(each))
+        yield from (Riser(each), ValveFlow(each), Demands(each, bool(ends)))
         yield from (Receiver(each, row) for row in range(1, each.observation.sensors))
         if each is not first:
             belief = "repeat_slowness" if each.is_baseline == first.is_baseline else "later_slowness"

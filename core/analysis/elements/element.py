@@ -26,12 +26,16 @@ class Element(ABC):
     """`values` are its own unknowns, in the order of its `prior`. It overrides the steps that it takes part in.
 
     `cost` is the χ² that it must explain to be in the model, and all that it pays if its prior `is_vague`.
+    One that `is_clutter` is many faint echoes at random, and one that `hides_damping` takes away the later round
+    trips, which show how fast the wave dies.
     `test` is the one experiment that it belongs to, if any.
     """
 
     prior: Prior
     cost = 0.0
     is_vague = False
+    is_clutter = False
+    hides_damping = False
     test: int | None = None
 
     def acts_in(self, experiment: Experiment) -> bool:
@@ -50,6 +54,10 @@ class Element(ABC):
     def slopes(self, values: Real, waves: Waves) -> Vectors:
         """Of the data, a row for each unknown."""
 
+    def saturation(self, values: Real) -> float:
+        """By what share its whole effect is larger than its first unknown times that one's slope."""
+        return 0.0
+
     def guesses(self, values: Real, view: View) -> Iterator[Real]:
         """Other values to start from, where the objective has several valleys in this view. NaN keeps a value."""
         return iter(())
@@ -63,7 +71,7 @@ class Lump(Element):
         """On the edge that it has at the values `near`."""
 
     def connect(self, values: Real, circuit: Circuit) -> None:
-        circuit.add(self.stamp(values, circuit, values))
+        circuit.add(lambda each: self.stamp(values, each, values))
 
     def slopes(self, values: Real, waves: Waves) -> Vectors:
         own, nudges = self.stamp(values, waves.circuit, values), _NUDGE * self.prior.spread

@@ -1,9 +1,9 @@
 """Something at one point that the drawing lacks."""
 
 from abc import abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import ClassVar, NamedTuple
+from typing import ClassVar
 
 import numpy as np
 
@@ -15,14 +15,8 @@ from core.analysis.survey.waves import Vectors, Waves
 from core.arrays import Real
 
 SIZE, PLACE, GROWTH = 0, 1, 2
+SHUT = 0.85  # of the wave: what a valve must send back to be called shut
 _INSIDE = 1e-4
-
-
-class Signatures(NamedTuple):
-    """What a feature of unit size in each cell would add to the data, if its further unknowns were `form`."""
-
-    vectors: Vectors
-    form: tuple[float, ...] = ()
 
 
 class Feature(Element):
@@ -51,8 +45,14 @@ class Feature(Element):
         return []
 
     @classmethod
+    def forms(cls, mesh: Mesh) -> list[tuple[float, ...]]:
+        """The values of its kind's own unknowns that are worth trying."""
+        return [()]
+
+    @classmethod
     @abstractmethod
-    def signatures(cls, waves: Waves) -> Iterator[Signatures]: ...
+    def signatures(cls, waves: Waves, form: Sequence[float] = ()) -> Vectors:
+        """What one of unit size in each cell would add to the data, to first order."""
 
     def acts_in(self, experiment: Experiment) -> bool:
         return not (self.is_new and experiment.is_baseline)
@@ -65,6 +65,10 @@ class Feature(Element):
 
     def cell(self, values: Real) -> int:
         return self.mesh.cell_at(self.span, values[PLACE])
+
+    def blocks(self, values: Real) -> bool:
+        """Whether it is as good as a shut valve."""
+        return False
 
     def echo(self, values: Real, experiment: Experiment) -> float:
         """Its first echo, as a share of the wave that meets it."""

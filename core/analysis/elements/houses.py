@@ -23,7 +23,7 @@ _ADMITTANCE_M2_S = 1.4e-5
 _LOSS_ANGLE, _FRICTION = 0.07, 0.03
 _CLASSES = 12
 _MOST_SHAPES = 14
-_MOST_UNKNOWNS = 3000
+_MOST_SLOPES = 2.2e6  # unknowns times data
 
 
 class Houses(Element):
@@ -51,7 +51,7 @@ class HouseField(Element):
 
     cost = COSTS["houses"]
 
-    def __init__(self, waves: Waves) -> None:
+    def __init__(self, waves: Waves, data: int) -> None:
         mesh = waves.mesh
         s = 2j * np.pi * np.linspace(0.5, 0.35 * mesh.rate_hz, 200) + 1 / mesh.window_s
         weighted = side_pipes(_TIMES_S, _LOSS_ANGLE, _FRICTION, s) / s / (1 + np.abs(s * mesh.front_s / 4) ** 2)
@@ -60,7 +60,7 @@ class HouseField(Element):
         self._mixtures = mixtures[:, :count].T / np.sqrt(len(_TIMES_S))
         lengths_m = np.bincount(mesh.cell_nodes.ravel(), np.tile(mesh.cell_lengths_m / 2, 2), mesh.outlet + 1)
         loudness = lengths_m * np.sum(waves.vectors(waves.shunts) ** 2, axis=1)
-        self._nodes: Index = np.sort(np.argsort(-loudness)[: min(_MOST_UNKNOWNS // count, mesh.outlet)])
+        self._nodes: Index = np.sort(np.argsort(-loudness)[: min(int(_MOST_SLOPES / data / count) + 1, mesh.outlet)])
         self.prior = believed("house_field", np.repeat(np.sqrt(lengths_m[self._nodes] + 1e-6), count))
 
     def connect(self, values: Real, circuit: Circuit) -> None:

@@ -1,15 +1,15 @@
 """A leak: an opening that passes area·√(2gH)."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 
 import numpy as np
 
 from core.analysis.elements.element import Lump
-from core.analysis.elements.feature import PLACE, Feature, Signatures
+from core.analysis.elements.feature import PLACE, SIZE, Feature
 from core.analysis.survey.circuit import Circuit, Stamp, port_stamp
 from core.analysis.survey.experiment import Experiment, Steady
 from core.analysis.survey.mesh import Mesh
-from core.analysis.survey.waves import Waves
+from core.analysis.survey.waves import Vectors, Waves
 from core.arrays import Real
 from core.hydraulics.media import leak_flow_m_s
 
@@ -22,10 +22,13 @@ class Leak(Feature, Lump):
     name, sizes, most_growth = "leak", (1e-7, 10.0), 0.05  # what it has grown by is a new leak
 
     @classmethod
-    def signatures(cls, waves: Waves) -> Iterator[Signatures]:
+    def signatures(cls, waves: Waves, form: Sequence[float] = ()) -> Vectors:
         experiment = waves.experiment
         conductances = flows_per_size_m3_s(experiment) / (2 * experiment.cell_pressures_m)
-        yield Signatures(waves.vectors(waves.middles()) * conductances[:, None].astype(np.float32))
+        return np.asarray(waves.vectors(waves.middles) * conductances[:, None].astype(np.float32))
+
+    def saturation(self, values: Real) -> float:
+        return float(values[SIZE])  # its echo is size / (1 + size)
 
     def flow_m3_s(self, values: Real, experiment: Experiment, near: Real | None = None) -> float:
         cell = self.cell(values if near is None else near)

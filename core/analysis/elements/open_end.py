@@ -20,6 +20,7 @@ from core.hydraulics.timebase import Timebase
 
 _SOONEST = 0.88  # of a drawn travel time
 _SPELLS = 16  # of delay, each with a size of its own: it may be long before the first loud echo comes
+_OWN = 0.3  # of the time that the end's own echo takes
 _GUESSES = (-2.0, -0.8, 0.8, 2.0)
 
 
@@ -28,17 +29,22 @@ class OpenEnd(Resistance):
         super().__init__(mesh, node, 1 / mesh.admittance_m2_s(node), "open_end")
 
     def guesses(self, values: Real, view: View) -> Iterator[Real]:
-        return (np.append(each, values[1:]) for each in _GUESSES)
+        return (np.concatenate([[np.nan, each], values[2:]]) for each in _GUESSES)
 
 
 class FarEchoes(Element):
     """The inflow at an open end at each delay after the front has come, as a share of the valve's change of flow."""
 
+    is_clutter = True
+
     def __init__(self, mesh: Mesh, node: int) -> None:
         self._node, step_s = node, 1 / mesh.rate_hz
+        self.hides_damping = node not in mesh.sensors.values()
         heard_s = _SOONEST * (mesh.arrivals_s[node] + mesh.times_from(list(mesh.sensors.values()))[node])
         self._delays_s = np.arange(step_s, max(mesh.window_s - heard_s, 2 * step_s), step_s)
-        spells = np.array_split(np.full(len(self._delays_s), np.sqrt(step_s)), min(_SPELLS, len(self._delays_s)))
+        # What follows the front closely is the end's own echo, or else the wave speed could not be told from it.
+        units = np.sqrt(step_s) * np.minimum(self._delays_s / (_OWN * heard_s), 1) ** 2
+        spells = np.array_split(units, min(_SPELLS, len(units)))
         self.prior = Prior.joined([believed("far_echo", each, f"{node} {n}") for n, each in enumerate(spells)])
 
     def connect(self, values: Real, circuit: Circuit) -> None:

@@ -9,6 +9,8 @@ from core.analysis.survey.experiment import Experiment, Steady
 from core.analysis.survey.waves import Vectors, Waves
 from core.arrays import Complex, Index, Real
 
+_HELD = 0.03
+
 
 class Outflows(Element):
     """The steady flow at each of `nodes`, in m³/s. The drawing's own flows hold the prior's means."""
@@ -34,12 +36,19 @@ class Outflows(Element):
 
 
 class Demands(Outflows):
-    def __init__(self, experiment: Experiment) -> None:
+    """A demand at the valve scales all echoes alike, and shows only in how they return there again and again.
+
+    `is_open` holds it as drawn, as the free echoes of an open end would take up that difference.
+    """
+
+    def __init__(self, experiment: Experiment, is_open: bool) -> None:
         mesh = experiment.mesh
         drawn = [(mesh.named[node.name], node.demand_l_s) for node in mesh.network.nodes if node.kind == "junction"]
         flows_m3_s = np.bincount([node for node, _ in drawn], [flow_l_s / 1000 for _, flow_l_s in drawn])
         nodes = np.flatnonzero(flows_m3_s > 0)
-        super().__init__(nodes, believed("demand", flows_m3_s[nodes]), experiment.number)
+        prior = believed("demand", flows_m3_s[nodes])
+        prior.spread[(nodes == mesh.valve) & is_open] *= _HELD
+        super().__init__(nodes, prior, experiment.number)
 
 
 class ValveFlow(Outflows):

@@ -1,15 +1,15 @@
 """Something that takes water in and gives it back: trapped air, or a short dead-end branch."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from core.analysis.elements.element import Lump
-from core.analysis.elements.feature import PLACE, Feature, Signatures
+from core.analysis.elements.feature import PLACE, Feature
 from core.analysis.priors import Prior
 from core.analysis.survey.circuit import Circuit, Stamp, port_stamp
 from core.analysis.survey.mesh import Mesh
-from core.analysis.survey.waves import Waves
+from core.analysis.survey.waves import Vectors, Waves
 from core.arrays import Real
 from core.constants import ATMOSPHERE_M
 from core.hydraulics.nonlinear import air_bend_m
@@ -32,11 +32,15 @@ class Pocket(Feature, Lump):
         return [time, Prior.of(0, 0.7, 0, 1.5), Prior.of(0, 0.05, 0, 1)]
 
     @classmethod
-    def signatures(cls, waves: Waves) -> Iterator[Signatures]:
-        middles, units = waves.middles(), _units_m2(waves.mesh)[waves.mesh.cell_spans, None].astype(np.float32)
-        for time_s in waves.mesh.front_s * np.array(_TRIED):
-            shape = (np.tanh(waves.s * time_s) / time_s).astype(np.complex64)
-            yield Signatures(waves.vectors(middles * shape) * units, (time_s,))
+    def forms(cls, mesh: Mesh) -> list[tuple[float, ...]]:
+        return [(mesh.front_s * each,) for each in _TRIED]
+
+    @classmethod
+    def signatures(cls, waves: Waves, form: Sequence[float] = ()) -> Vectors:
+        shape = (np.tanh(waves.s * form[0]) / form[0]).astype(np.complex64)
+        return waves.vectors(waves.middles * shape) * _units_m2(waves.mesh)[waves.mesh.cell_spans, None].astype(
+            np.float32
+        )
 
     def stamp(self, values: Real, circuit: Circuit, near: Real) -> Stamp:
         experiment, cell, s = circuit.experiment, self.cell(near), circuit.s

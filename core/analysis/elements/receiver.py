@@ -14,7 +14,6 @@ from core.arrays import Complex, Real
 
 _POWERS = np.array([0, 2, 3, 4, 5])  # of s: the gain, and the difference between two filters
 _SKEW = 0.1  # samples, between the channels of one logger
-_EARLIEST_S = 0.6
 _MOST_GUESSES = 12
 
 
@@ -26,7 +25,9 @@ class Receiver(Element):
         self._own_clock = experiment.observation.trial.gauges[row].own_clock
         parts = [Prior.of(0, _SKEW / self._rate_hz), believed("gain")]
         if self._own_clock:
-            clock = replace(believed("own_clock"), stride=np.array([max(experiment.mesh.front_s, 2 / self._rate_hz)]))
+            clock = believed("own_clock", experiment.mesh.site.trip_s)
+            clock = replace(clock, stride=np.array([experiment.mesh.front_s]))
+            self._earliest_s = min(experiment.mesh.arrivals_s[experiment.gauge_nodes[row]], -clock.low[0])
             parts = [clock, parts[1], believed("own_filter", np.ones(len(_POWERS) - 1))]
         self.prior = Prior.joined(parts)
 
@@ -36,13 +37,13 @@ class Receiver(Element):
     def slopes(self, values: Real, waves: Waves) -> Vectors:
         terms = self._terms(values, waves.s)
         relative = np.vstack([-waves.s, terms / (values[1:] @ terms)])
-        return waves.vectors(relative[:, None] * (waves.observation.filter[:, self.row] * waves.logged[self.row]))
+        return waves.vectors(relative[:, None] * (waves.filter[:, self.row] * waves.logged[self.row]))
 
     def guesses(self, values: Real, view: View) -> Iterator[Real]:
         """A far logger's first front may be so low that its clock was set by a later one."""
-        step_s = max(2 * view.blur_s, _EARLIEST_S / _MOST_GUESSES)
-        for delay_s in np.arange(-2 * step_s, _EARLIEST_S, step_s) if self._own_clock else ():
-            yield np.append(-delay_s, values[1:])
+        if self._own_clock:
+            step_s = max(2 * view.blur_s, self._earliest_s / _MOST_GUESSES)
+            yield from (np.append(-each, values[1:]) for each in np.arange(-2 * step_s, self._earliest_s, step_s))
 
     def _terms(self, values: Real, s: Complex) -> Complex:
         return np.asarray((s / self._rate_hz) ** _POWERS[: len(values) - 1, None])

@@ -38,9 +38,9 @@ class Edge(Element):
 
     def connect(self, values: Real, circuit: Circuit) -> None:
         mesh = circuit.mesh
-        for ends, cells in ((mesh.starts, mesh.firsts), (mesh.ends, mesh.firsts + mesh.counts - 1)):
+        for ends in (mesh.starts, mesh.ends):
             spans = np.flatnonzero(mesh.at_edge[ends])
-            circuit.shunt[ends[spans]] += circuit.softening[spans] / circuit.pipes.impedances_s_m2[cells[spans], None]
+            circuit.shunt[ends[spans]] += 1 / mesh.impedances_s_m2[spans, None]
 
     def slopes(self, values: Real, waves: Waves) -> Vectors:
         return np.empty((0, len(waves.residual)))

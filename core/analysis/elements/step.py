@@ -1,11 +1,13 @@
 """A change of bore or wall: a step in the impedance, from its place to the end of the span away from the valve."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from core.analysis.elements.feature import GROWTH, PLACE, SIZE, Feature, Signatures
+from core.analysis.elements.feature import GROWTH, PLACE, SHUT, SIZE, Feature
 from core.analysis.survey.circuit import Pipes
+from core.analysis.survey.experiment import Experiment
 from core.analysis.survey.mesh import Mesh
 from core.analysis.survey.waves import Vectors, Waves
 from core.arrays import Mask, Real
@@ -14,21 +16,28 @@ from core.arrays import Mask, Real
 class Step(Feature):
     """Its size is half the change in the logarithm, and positive where the pipe beyond is narrower or stiffer."""
 
-    name, sizes = "step", (-1.2, 1.2)
+    name, sizes = "step", (-1.2, 2.5)
 
     @classmethod
-    def signatures(cls, waves: Waves) -> Iterator[Signatures]:
+    def signatures(cls, waves: Waves, form: Sequence[float] = ()) -> Vectors:
         mesh, own = waves.mesh, waves.impedance_slopes
         running = np.cumsum(own, axis=0, dtype=float) - own / 2
         before = running - (running - own / 2)[mesh.firsts][mesh.cell_spans]
         beyond = np.where(_outward(mesh)[mesh.cell_spans, None], mesh.summed(own)[mesh.cell_spans] - before, before)
-        yield Signatures(2 * beyond)
+        return np.asarray(2 * beyond)
 
     def profile(self, values: Real) -> Real:
         """What a unit size adds to the log impedance of each cell of its span."""
         count = self.mesh.counts[self.span]
         after = np.clip(np.arange(1, count + 1) - values[PLACE] * count, 0, 1)
         return np.asarray(2 * (after if _outward(self.mesh)[self.span] else 1 - after))
+
+    def echo(self, values: Real, experiment: Experiment) -> float:
+        return abs(math.tanh(self.size(values, experiment)))
+
+    def blocks(self, values: Real) -> bool:
+        """A pipe that is shut at both ends is like one of next to no bore."""
+        return math.tanh(values[SIZE]) > SHUT
 
     def shape(self, values: Real, pipes: Pipes) -> None:
         pipes.log_impedance[self.mesh.cells_of(self.span)] += self.size(values, pipes.experiment) * self.profile(values)

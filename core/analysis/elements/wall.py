@@ -17,6 +17,8 @@ _WEAR_M = (30.0, 120.0)  # between the knots of the two straight-sided profiles 
 class Wall(Element):
     """`basis` gives each cell's log impedance: a row for each unknown."""
 
+    is_clutter = True
+
     def __init__(self, mesh: Mesh) -> None:
         cells = np.arange(mesh.cells)
         parts = [sparse.csr_array(sparse.eye_array(mesh.cells))]

@@ -4,29 +4,40 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from core.analysis.findings.positions import Positions
+from core.analysis.elements.houses import HouseField
+from core.analysis.inversion.fit import Fit
 from core.analysis.result import Leak
 from core.analysis.survey.mesh import Mesh
-from core.arrays import Real
+from core.arrays import Index, Real
 from core.messages import Notice
 from core.networks import Network, Place, distance_m
 
-_AS_LIKELY = 7.0  # χ²
+MOST_ALTERNATIVES = 5
+_AS_LIKELY = 5.0  # χ², and twice that on another span, whose wall and speed have been fitted without the leak
+_AMONG_HOUSES = 2.0
+_ONE_PLACE_M = 45.0
 _MODEL_ERROR = 0.02  # of a leak's χ²
 _ALIKE = 0.15  # of a travel time: what unknown wave speeds can make up
 _SAME_DIG_M = 30.0
 
 
-def likely_hills(positions: Positions, gains: Real, cell: int) -> list[tuple[int, list[int]]]:
-    """The best cell and all the cells of each unbroken stretch of a pipe that is likely, the likeliest first."""
-    own = gains[max(cell - 1, 0) : cell + 2].max()
-    mesh = positions.mesh
+def likely_places(fit: Fit, gains: Real, cell: int) -> list[Index]:
+    """The cells of each place that is about as likely as a leak's own, the best first. The first place is its own."""
+    mesh, own = fit.mesh, gains[max(cell - 1, 0) : cell + 2].max()
+    doubt = _AS_LIKELY * (_AMONG_HOUSES if any(fit.model.all(HouseField)) else 1)
     elsewhere = (mesh.cell_spans != mesh.cell_spans[cell]) & (not mesh.site.is_line)
-    likely = np.flatnonzero(gains >= own - _AS_LIKELY - _MODEL_ERROR * own * elsewhere)
-    pipes = [positions.mesh.pipe_name(positions.of_cell(each)[0]) for each in likely]
-    breaks = [n for n in range(1, len(likely)) if likely[n] - likely[n - 1] > 2 or pipes[n] != pipes[n - 1]]
-    hills = [(int(each[np.argmax(gains[each])]), each.tolist()) for each in np.split(likely, breaks)]
-    return sorted(hills, key=lambda hill: -gains[hill[0]])
+    left, places = gains >= own - doubt * (1 + elsewhere) - _MODEL_ERROR * own * elsewhere, list[Index]()
+    while len(places) <= MOST_ALTERNATIVES and (not places or left.any()):
+        best = int(np.argmax(gains * left)) if places else cell
+        way_m = (
+            mesh.times_from(mesh.cell_nodes[:, best].tolist())[mesh.cell_nodes].min(axis=0)
+            * mesh.speeds_m_s[mesh.cell_spans]
+        )
+        same = (mesh.cell_spans == mesh.cell_spans[best]) | mesh.site.is_line
+        near = left & (((way_m < _ONE_PLACE_M) & (same | bool(places))) | mesh.site.is_line)
+        places.append(np.append(best, np.flatnonzero(near & same)))
+        left &= ~near
+    return places
 
 
 def twins(mesh: Mesh, span: int, share: float) -> Iterator[tuple[int, float]]:

@@ -10,27 +10,34 @@ from core.analysis.detection.testing import LeakTest
 from core.analysis.elements.leak import areas_per_size_m2, flows_per_size_m3_s
 from core.analysis.findings.positions import Positions
 from core.analysis.result import Coverage, Interval, Scan
+from core.analysis.survey.mesh import Mesh
 from core.arrays import Real
 from core.networks import Link
 
 _NINE_IN_TEN = float(special.ndtri(0.9))
 _MARGIN = 1.2  # the next test's noise differs from this one's, and the clutter that is fitted takes up some of a leak
+_LOUDEST, _BURST = 0.2, 0.8  # of the wave: where a leak would have to echo more, the main counts as not seen
+_MOST_OF_A_PIPE = 0.75
+_A_LITTLE_MORE = 1.01
 NEARLY_ALL = 0.95
 
 
-def detectable_sizes(test: LeakTest) -> Real:
+def detectable_sizes(test: LeakTest, loudest: float = _LOUDEST) -> Real:
     """In each cell. A large leak echoes less than in step with its size."""
     freedom = 2 * (test.secondary_count - (test.dimension if test.method == "ld-scm" else 0))
     # The size's error is itself only an estimate from the secondary data.
     errors = _NINE_IN_TEN - float(special.stdtrit(freedom, special.ndtr(-test.detection.score_threshold)))
-    sizes = _MARGIN * errors * test.detection.size_error
-    return np.asarray(sizes * (1 + sizes))
+    echoes = _MARGIN * errors * test.detection.size_error
+    return np.asarray(np.where(echoes < loudest, echoes / (1 - np.minimum(echoes, loudest)), np.inf))
 
 
 def scans_of(findings: Findings, positions: Positions) -> list[tuple[Link, Scan]]:
     """The score is the detector's own: that of the test for each leak, or for a further one, whichever is higher."""
     tests, fit = [*findings.leaks.values(), findings.further], findings.fit
-    scores, sizes = np.max([test.detection.score for test in tests], axis=0), detectable_sizes(findings.further)
+    scores, sizes = (
+        np.max([test.detection.score for test in tests], axis=0),
+        detectable_sizes(tests[0], _BURST if findings.leaks else _LOUDEST),
+    )
     areas_m2, flows_l_s = sizes * areas_per_size_m2(fit.mesh), 1000 * sizes * flows_per_size_m3_s(fit.experiments[-1])
     threshold = tests[0].detection.score_threshold
     return [
@@ -49,9 +56,17 @@ def scans_of(findings: Findings, positions: Positions) -> list[tuple[Link, Scan]
     ]
 
 
+def around_the_test(pipes: Sequence[tuple[Link, Scan]], mesh: Mesh) -> list[Scan]:
+    """Of the pipes that are heard within one round trip. That is all of a small drawing, and in a town its nearer part."""
+    near = np.maximum(mesh.echoes_s[mesh.starts], mesh.echoes_s[mesh.ends]) < mesh.site.trip_s * _A_LITTLE_MORE
+    names = {piece.link.name for span in np.flatnonzero(near) for piece in mesh.pieces[span]}
+    scans = [scan for link, scan in pipes if link.name in names and np.isfinite(scan.detectable_area_m2).any()]
+    return scans or [scan for _, scan in pipes]
+
+
 def coverage_of(link: Link, scan: Scan, speed_m_s: float) -> Coverage:
     ends_m = link.offset_m, link.offset_m + link.section.length_m
-    sizes = *sizes_along([scan], 0.5), *sizes_along([scan], NEARLY_ALL)
+    sizes = *sizes_along([scan], _MOST_OF_A_PIPE), *sizes_along([scan], NEARLY_ALL)
     return Coverage(link.name, *ends_m, speed_m_s, blind_stretches(scan, *ends_m), *sizes)
 
 

@@ -6,23 +6,22 @@ import numpy as np
 from scipy import special
 
 from core.analysis import result
-from core.analysis.detection.accuracy import false_sizes
+from core.analysis.detection.accuracy import false_sizes, tails
 from core.analysis.detection.confirming import Findings
-from core.analysis.detection.testing import TAILS, LeakTest
+from core.analysis.detection.testing import LeakTest
 from core.analysis.elements.feature import GROWTH, PLACE, SIZE
 from core.analysis.elements.leak import Leak, areas_per_size_m2, flows_per_size_m3_s
-from core.analysis.findings.alternatives import likely_hills, twins
+from core.analysis.findings.alternatives import MOST_ALTERNATIVES, likely_places, twins
 from core.analysis.findings.positions import Positions
 from core.analysis.findings.setup_checks import length_ratio
 from core.networks import Link, Place, locate
 
 _NORMAL_95 = float(special.ndtri(0.975))
-_LONG_TAILS = 1.25  # a position's likelihood falls more slowly than a parabola
+_LONG_TAILS = 1.35  # a position's likelihood falls more slowly than a parabola
 _POSITION_FLOOR = 0.03  # of a cell
 _DRAWN_LENGTH = 0.0004  # of the span
 _AREA_FLOOR = 0.01
 _STILL_THERE = 4.0  # standard deviations
-_MOST_ALTERNATIVES = 3
 
 
 def found_leaks(findings: Findings, positions: Positions) -> tuple[result.Leak, ...]:
@@ -44,7 +43,7 @@ def _size_error(positions: Positions, leak: Leak) -> float:
     fit, values = positions.fit, positions.fit.model.values[leak]
     slopes = np.array([1 + values[GROWTH], 0, values[SIZE] * (not leak.is_new)])
     variance = float(slopes @ fit.covariance(fit.rows(leak)) @ slopes)
-    return math.hypot(TAILS * math.sqrt(max(variance, 0)), float(false_sizes(fit, leak)[leak.cell(values)]))
+    return math.hypot(tails(fit) * math.sqrt(max(variance, 0)), float(false_sizes(fit, leak)[leak.cell(values)]))
 
 
 def _described(positions: Positions, leak: Leak, p_value: float, test: LeakTest | None = None) -> result.Leak:
@@ -62,13 +61,14 @@ def _described(positions: Positions, leak: Leak, p_value: float, test: LeakTest 
     # Where the speed is implausible, the length may be what is wrong, and the leak then lies where the time puts it.
     ends_m, others = [position_m - half_m, position_m + half_m], []
     ends_m += [end_m * length_ratio(fit, span) for end_m in ends_m]
-    for peak, cells in likely_hills(positions, test.gains, cell) if test else ():
-        other, at_m = positions.of_cell(peak)
-        likely_m = [m for each, m in map(positions.of_cell, cells) if mesh.pipe_name(each) == mesh.pipe_name(other)]
-        if mesh.pipe_name(other) == mesh.pipe_name(link) and (mesh.site.is_line or cell in cells):
-            ends_m += likely_m * (len(cells) > 1 or abs(peak - cell) > 1)
-        else:
+    for number, cells in enumerate(likely_places(fit, test.gains, cell) if test else ()):
+        (other, at_m), *likely = map(positions.of_cell, cells)
+        other = other if number else link
+        likely_m = [m for each, m in likely if mesh.pipe_name(each) == mesh.pipe_name(other)]
+        if number:
             others.append((other, at_m, [*likely_m, at_m - half_m, at_m + half_m]))
+        elif len(likely) > 2:  # two cells may only mean a leak between them
+            ends_m += likely_m
     for twin, share in twins(mesh, span, values[PLACE]):
         other, at_m = mesh.on_pipe(twin, float(positions.along_m(twin, share)))
         wide_m = max(2 * half_m, 0.02 * length_m)  # twins differ in their wear, and nothing says which is which
@@ -89,7 +89,7 @@ def _described(positions: Positions, leak: Leak, p_value: float, test: LeakTest 
         (flows_l_s[0], flows_l_s[1]),
         p_value,
         pipe,
-        tuple(result.Alternative(e.name, m, _within(positions, e, ms)) for e, m, ms in others[:_MOST_ALTERNATIVES]),
+        tuple(result.Alternative(e.name, m, _within(positions, e, ms)) for e, m, ms in others[:MOST_ALTERNATIVES]),
         *((where.x, where.y, where.longitude, where.latitude) if where else ()),
     )
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from core.analysis import result
-from core.analysis.detection.accuracy import at_the_valve, false_sizes, from_reservoirs_s, model_error
+from core.analysis.detection.accuracy import false_sizes, model_error
 from core.analysis.detection.confirming import Findings
 from core.analysis.elements.feature import GROWTH, SIZE
 from core.analysis.elements.leak import Leak
@@ -15,6 +15,7 @@ from core.analysis.elements.reservoir import Reservoir
 from core.analysis.elements.throttle import Throttle
 from core.analysis.findings.positions import Positions, place_words
 from core.analysis.inversion.fit import Fit
+from core.analysis.survey.mesh import Mesh
 from core.messages import Notice, figure
 from core.networks import listed
 
@@ -68,12 +69,18 @@ def unseen_leaks(findings: Findings, positions: Positions) -> Iterator[tuple[int
     for leak in findings.unseen:
         cell = leak.cell(values := fit.model.values[leak])
         error = np.hypot(fit.errors(leak)[SIZE], false_sizes(fit, leak)[cell])
-        if values[SIZE] > _CLEAR * error and not at_the_valve(fit.mesh)[cell]:
+        if values[SIZE] > _CLEAR * error and not fit.mesh.at_the_valve[cell] and not _part_of_an_end(fit.mesh, cell):
             message = (
                 f"An echo {positions.words(leak)} may be a leak, but this test cannot be sure of it. "
                 "Listen there, or test again with a faster closure or from another hydrant."
             )
             yield cell, Notice("possible_leak", message)
+
+
+def _part_of_an_end(mesh: Mesh, cell: int) -> bool:
+    """Water may well leave at an open end or a device, but not beside a reservoir."""
+    span = mesh.cell_spans[cell]
+    return bool(mesh.from_ends_s[cell] < mesh.front_s and not {mesh.starts[span], mesh.ends[span]} & {*mesh.reservoirs})
 
 
 def _further_leak(findings: Findings, positions: Positions) -> Notice:
@@ -90,7 +97,7 @@ def _further_leak(findings: Findings, positions: Positions) -> Notice:
 
 
 def _soft_reservoir(fit: Fit) -> list[Notice]:
-    near = from_reservoirs_s(fit.mesh) < fit.mesh.front_s / 2
+    near = fit.mesh.from_ends_s < fit.mesh.front_s / 2
     gives = [2 * values.max() for _, values in fit.model.all(Reservoir)]
     gives += [4 * values[SIZE] for each, values in fit.model.all(Throttle) if near[each.cell(values)]]
     message = "The reservoir's head gives under the wave, as behind a pump or a valve. This is allowed for."
@@ -101,9 +108,7 @@ def _open_valve(fit: Fit) -> list[Notice]:
     """A leak at the valve and a valve that does not seat look the same."""
     last, (passing, (flow_m3_s,)) = fit.experiments[-1], list(fit.model.all(ValveFlow))[-1]
     beside = [
-        leak.flow_m3_s(values, last)
-        for leak, values in fit.model.all(Leak)
-        if at_the_valve(fit.mesh)[leak.cell(values)]
+        leak.flow_m3_s(values, last) for leak, values in fit.model.all(Leak) if fit.mesh.at_the_valve[leak.cell(values)]
     ]
     least_m3_s = max(_NOTED_VALVE_FLOW * abs(last.steady.change_m3_s), 0 if beside else _CLEAR * fit.errors(passing)[0])
     if not last.observation.trial.closure.rise or (flow_m3_s := flow_m3_s + sum(beside)) < least_m3_s:

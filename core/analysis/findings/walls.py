@@ -7,11 +7,11 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from core.analysis import result
-from core.analysis.detection.accuracy import from_reservoirs_s, in_time
+from core.analysis.detection.accuracy import in_time
 from core.analysis.elements.feature import SIZE, Feature
 from core.analysis.elements.leak import Leak
 from core.analysis.elements.step import Step
-from core.analysis.elements.throttle import SHUT, Throttle
+from core.analysis.elements.throttle import Throttle
 from core.analysis.elements.wall import Wall
 from core.analysis.findings.positions import Positions
 from core.analysis.inversion.fit import Fit
@@ -65,27 +65,25 @@ def features_of(positions: Positions) -> tuple[result.Feature, ...]:
             feature.cell(values),
             positions.of(feature),
         )
-        at_source = isinstance(feature, Throttle) and from_reservoirs_s(mesh)[cell] < mesh.front_s / 2 and echo < SHUT
+        at_source = (
+            isinstance(feature, Throttle) and mesh.from_ends_s[cell] < mesh.front_s / 2 and not feature.blocks(values)
+        )
         if feature.is_new and not isinstance(feature, Leak) and echo > _FAINTEST and heard[cell] and not at_source:
-            found.append(result.Feature(mesh.pipe_name(link), position_m, _kind(feature, values[SIZE]), echo))
+            found.append(result.Feature(mesh.pipe_name(link), position_m, _kind(feature, values), echo))
     return tuple(sorted(found, key=lambda feature: -feature.echo_share))
 
 
-def _kind(feature: Feature, size: float) -> Literal["narrowing", "widening", "throttle", "pocket", "shut"]:
+def _kind(feature: Feature, values: Real) -> Literal["narrowing", "widening", "throttle", "pocket", "shut"]:
+    if feature.blocks(values):
+        return "shut"
     if isinstance(feature, Step):
-        return "narrowing" if size > 0 else "widening"
-    if isinstance(feature, Throttle):
-        return "shut" if size > SHUT else "throttle"
-    return "pocket"
+        return "narrowing" if values[SIZE] > 0 else "widening"
+    return "throttle" if isinstance(feature, Throttle) else "pocket"
 
 
 def _draws(fit: Fit) -> Real:
-    """Errors of each cell's log impedance, drawn from the posterior: what a fit to made-up data gets wrong."""
-    rng, slopes = np.random.default_rng(0), fit.posterior.slopes
-    true = rng.standard_normal((_DRAWS, len(slopes)))
-    errors = (
-        true - fit.posterior.unknowns(true @ slopes + rng.standard_normal((_DRAWS, slopes.shape[1])))
-    ) * fit.spreads
+    """Errors of each cell's log impedance, drawn from the posterior."""
+    errors = fit.posterior.draws(_DRAWS) * fit.spreads
     wall = next(fit.model.all(Wall))[0]
     draws = wall.profile(errors[:, fit.rows(wall)].T).T
     for step, values in fit.model.all(Step):

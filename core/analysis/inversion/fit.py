@@ -6,7 +6,7 @@
 The data of all experiments stand end to end, and the amounts of their steps and nuisances follow the model's unknowns.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -15,10 +15,11 @@ from core.analysis.elements.element import Element
 from core.analysis.inversion.model import Model
 from core.analysis.inversion.posterior import Posterior
 from core.analysis.survey.experiment import Experiment
-from core.analysis.survey.waves import Waves
-from core.arrays import Index, Real
+from core.analysis.survey.waves import Waves, Weighed
+from core.arrays import Index, Mask, Real
 
-_WORK_A_SLOPE = 600
+_NUDGE = 0.1
+_WORK_A_SLOPE = 800
 VAGUENESS = 1.5  # of the logarithm of a spread that is learnt
 
 
@@ -54,27 +55,75 @@ class Fit:
     @cached_property
     def posterior(self) -> Posterior:
         """In units of the priors' spreads and of the noise."""
-        slopes, first = np.zeros((len(self.offsets), len(self.residual))), len(self.model.vector)
-        for waves, part in zip(self.waves, self.parts, strict=True):
-            for each, values in self.model.acting(waves.experiment):
-                if len(values):
-                    slopes[self.model.layout.rows[each], part] = each.slopes(values, waves)
-            slopes[first : (first := first + len(waves.basis)), part] = waves.basis
-        slopes *= self.spreads[:, None]
+        slopes = self._slopes(self.model, self.waves)
         slopes *= self.weights
         return Posterior(slopes)
 
+    def _marked(self, mark: Callable[[Element], bool]) -> Mask:
+        return np.concatenate([np.full(len(values), mark(each)) for each, values in self.model.values.items()])
+
+    def _slopes(self, model: Model, every: Sequence[Waves]) -> Real:
+        slopes, row, column = np.zeros((len(self.offsets), sum(w.basis.shape[1] for w in every))), len(model.vector), 0
+        for waves in every:
+            part = slice(column, column := column + waves.basis.shape[1])
+            for each, values in model.acting(waves.experiment):
+                if len(values):
+                    slopes[model.layout.rows[each], part] = each.slopes(values, waves)
+            slopes[row : (row := row + len(waves.basis)), part] = waves.basis
+        slopes *= self.spreads[:, None]
+        return slopes
+
+    @cached_property
+    def _probes(self) -> list[tuple[Model, list[Waves]]]:
+        """The model, and the same moved a little along a draw from the posterior, both weighed by that draw's data."""
+        if self.experiments[0].heads is None or not any(each.hides_damping for each in self.model.values):
+            return []
+        draw, clutter = self.posterior.draws(1)[0], self._marked(lambda each: each.is_clutter)
+        step = _NUDGE * (draw * self.spreads)[: len(clutter)] * clutter
+        vector, moved = (
+            draw @ self.posterior.slopes * self.weights / _NUDGE,
+            self.model.with_vector(self.model.vector + step),
+        )
+        pairs = (self.model, self.waves), (moved, [moved.waves(each.experiment) for each in self.waves])
+        return [
+            (model, [Weighed(w, vector[part]) for w, part in zip(own, self.parts, strict=True)]) for model, own in pairs
+        ]
+
+    def tilt(self, slopes: Callable[[Model, Sequence[Waves]], Real]) -> Real | float:
+        """Half the slope of ln det C for whatever has these slopes, by Hutchinson's estimate of a trace.
+
+        Whatever damps the wave also damps the wall's echoes, which then need a rougher wall. By χ² alone, a fit would
+        therefore shun friction and leaks. The determinant makes up for just that. The estimate is noisy, so it is
+        made only where the record does not fix the damping, and not in a first fit.
+        """
+        ends = [slopes(*probe).sum(axis=1) for probe in self._probes]
+        return ends[1] - ends[0] if ends else 0.0
+
+    @cached_property
+    def tilts(self) -> Real:
+        """Of the unknowns. It acts as if their priors' means were lower by so much."""
+        return self.tilt(self._slopes) + np.zeros(len(self.offsets))
+
     @cached_property
     def departure(self) -> Real:
-        """Of the data from what the priors' means would give, if the model were linear."""
-        return np.asarray(self.residual + self.offsets @ self.posterior.slopes)
+        """Of the data from what those means would give, if the model were linear."""
+        return np.asarray(self.residual + (self.offsets + self.tilts) @ self.posterior.slopes)
 
     def without(self, element: Element | None) -> tuple[Posterior, Real]:
         """The posterior and the departure as if a feature, whose first unknown is its size, had not been fitted."""
         if element is None:
             return self.posterior, self.departure
         slopes, rows = self.posterior.slopes.copy(), self.rows(element)
-        departure = self.departure - self.offsets[rows[1:]] @ slopes[rows[1:]]
+        departure = (
+            self.departure
+            - (
+                self.tilts[rows]
+                + np.append(
+                    -self.offsets[rows[0]] * element.saturation(self.model.values[element]), self.offsets[rows[1:]]
+                )
+            )
+            @ slopes[rows]
+        )
         slopes[rows] = 0
         return Posterior(slopes), departure
 
@@ -87,11 +136,9 @@ class Fit:
     @cached_property
     def objective(self) -> float:
         """−2 ln evidence. What was found pays its fixed cost, in the place of the width of its vague prior."""
-        total = self.chi_squared + self.posterior.log_determinant
+        total = self.chi_squared + self.posterior.log_determinant + sum(each.cost for each in self.model.values)
+        total += sum((np.log(self.model.factors.get(name, 1)) / VAGUENESS) ** 2 for name in self.model.layout.groups)
         for each in self.experiments:
             total += float(each.observation.by_element(each.observation.passed) @ np.log(each.noise))
-        total += sum((np.log(self.model.factors.get(name, 1)) / VAGUENESS) ** 2 for name in self.model.layout.groups)
-        vague = np.flatnonzero(np.concatenate([np.full(len(v), e.is_vague) for e, v in self.model.values.items()]))
-        if len(vague):
-            total += np.linalg.slogdet(self.posterior.covariance(vague)[:, vague])[1]
-        return float(total + sum(each.cost for each in self.model.values))
+        vague = np.flatnonzero(self._marked(lambda each: each.is_vague))
+        return float(total + (np.linalg.slogdet(self.posterior.covariance(vague)[:, vague])[1] if len(vague) else 0))

@@ -9,10 +9,12 @@ from core.analysis.inversion.budget import Budget
 from core.analysis.inversion.fit import Fit
 from core.analysis.inversion.learning import learnt_factors, learnt_noise
 from core.analysis.inversion.model import Model
+from core.analysis.priors import belief_of
 from core.analysis.survey.experiment import Experiment
 from core.arrays import Real
 
-_SHORTENINGS = (1.0, 0.4, 0.12, 0.03)
+_SHORTENINGS = (1.0, 0.35, 0.1)
+_CURVED = 0.5
 _MOST_PASSES = 6
 _UNSETTLING = 5.0  # χ²: after a smaller gain the flow is as good as it was
 _WORK_AN_ENTRY = 3000  # of a field, against a multiplication in a matrix product
@@ -21,19 +23,14 @@ _WORK_AN_ENTRY = 3000  # of a field, against a multiplication in a matrix produc
 def improved(fit: Fit, budget: Budget, steps: int, learn: bool = True, enough: float = 2.0) -> Fit:
     """Stops early when a step gains less than `enough`.
 
-    Without `learn` the model stays linear and the noise as it is, and no spread falls below its first value.
+    Without `learn` the model stays linear and the noise as it is, and the clutter keeps its usual size.
     """
     for number in range(steps):
         budget.spend(fit.work)
-        target, moved = _target(fit), fit
-        for share in _SHORTENINGS:
-            tried = fitted(fit.model.with_vector(fit.model.vector + share * target), fit.experiments, budget)
-            if tried.chi_squared < fit.chi_squared:
-                moved = tried
-                break
+        moved, gain = _step(fit, budget)
         factors = learnt_factors(fit, moved.offsets)
-        model = replace(moved.model, factors={name: each if learn else max(each, 1) for name, each in factors.items()})
-        gain, before = fit.chi_squared - moved.chi_squared, fit
+        model = replace(moved.model, factors=factors if learn else _widened(factors))
+        before = fit
         experiments = [
             _reweighted(fit, moved, number) if learn else each for number, each in enumerate(fit.experiments)
         ]
@@ -41,9 +38,33 @@ def improved(fit: Fit, budget: Budget, steps: int, learn: bool = True, enough: f
             fit = fitted(model, [_settled(moved, each, learn) for each in experiments], budget)
         else:
             fit = Fit(model, experiments, moved.waves)
-        if (abs(before.objective - fit.objective) if learn else gain) < enough:
+        if (abs(before.objective - fit.objective) < enough and gain < 5 * enough) if learn else gain < enough:
             break
     return fit
+
+
+def _step(fit: Fit, budget: Budget) -> tuple[Fit, float]:
+    """A better fit and its gain, or the same fit. Where the valley curves, a second step with the same slopes follows it."""
+
+    def tried(step: Real) -> tuple[Fit, float]:
+        new = fitted(fit.model.with_vector(fit.model.vector + step), fit.experiments, budget)
+        return new, float(fit.chi_squared - new.chi_squared - 2 * fit.tilts @ (new.offsets - fit.offsets))
+
+    whole = _target(fit, fit.departure)
+    for share in _SHORTENINGS:
+        best = moved, gain = tried(share * whole)
+        # What the linear model did not foresee, as if it were in the data.
+        bend = moved.residual - fit.residual + (moved.offsets - fit.offsets) @ fit.posterior.slopes
+        if bend @ bend > _CURVED * max(gain, _UNSETTLING):
+            best = max(best, tried(share * _target(fit, fit.departure + bend / share)), key=lambda each: each[1])
+        if best[1] > 0:
+            return best
+    return fit, 0.0
+
+
+def _widened(factors: dict[str, float]) -> dict[str, float]:
+    """A view says too little to narrow any spread, and a wall that grew rough would hide the loud features."""
+    return {name: max(factor, 1) for name, factor in factors.items() if belief_of(name).loud}
 
 
 def fitted(model: Model, experiments: Sequence[Experiment], budget: Budget) -> Fit:
@@ -62,10 +83,10 @@ def _settled(fit: Fit, experiment: Experiment, square_laws: bool) -> Experiment:
     return replace(experiment, steady=fit.model.steady(waves), heads=heads, flows=flows)
 
 
-def _target(fit: Fit) -> Real:
+def _target(fit: Fit, departure: Real) -> Real:
     """The step to the most probable values. Those that would go too far are held, and the others make up for it."""
     prior, vector, count = fit.model.layout.prior, fit.model.vector, len(fit.model.vector)
-    free = (fit.posterior.unknowns(fit.departure) - fit.offsets)[:count]
+    free = (fit.posterior.unknowns(departure) - fit.tilts - fit.offsets)[:count]
     low = np.maximum(prior.low - vector, -prior.stride) / fit.model.spreads
     high = np.minimum(prior.high - vector, prior.stride) / fit.model.spreads
     step, held, at = free, np.empty(0, dtype=np.intp), np.empty(0)

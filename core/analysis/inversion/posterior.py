@@ -51,6 +51,13 @@ class Posterior:
         root, rows = self._root.astype(np.float32), rows.astype(np.float32)
         return _squares(blas.strmm(1.0, root, rows.T, lower=True, overwrite_b=True).T)
 
+    def draws(self, count: int) -> Real:
+        """Errors of the most probable x, the same each time: what a fit to made-up data gets wrong."""
+        true, noise = (
+            np.random.default_rng(n).standard_normal((size, count)).T for n, size in enumerate(self.slopes.shape)
+        )
+        return np.asarray(true - self.unknowns(true @ self.slopes + noise))
+
     def covariance(self, rows: Index) -> Real:
         """Some rows of A⁻¹."""
         units = np.zeros((len(rows), len(self.slopes)))

@@ -17,13 +17,14 @@ from core.arrays import Real
 from core.messages import InputError
 
 ROUND_TRIPS = 5.0  # later cycles add more model error than information
+_OPEN_ROUND_TRIPS = 2.6  # of a typed drawing with an open end, beyond which the later echoes are anyone's guess
 SAMPLES_A_CELL = 1.5  # of an echo's delay, so that the wall can match all but the top of the band
 SHORTEST_STEADY_S = 5.0
 _FEWEST_STEADY_SAMPLES = 48
 _MOST_STEADY_SAMPLES = 2_000_000  # of all sensors and repeats together
 _SAMPLES_A_FRONT = 5.0
 _FEWEST_A_TRIP, _MOST_A_TRIP = 80, 180  # samples
-_MOST_CELLS_BY_SAMPLES = 1.6e5
+_MOST_CELLS, _MOST_CELLS_BY_SAMPLES = 1200, 3.5e5
 _MOST_RECORDS = 12  # sensors times tests, at the full rate
 _MOST_STEPS = 50
 _MARGIN = 5  # samples on either side of the closure, for the ripples of a band-limited front
@@ -45,8 +46,10 @@ def working_rate_hz(site: Site, trials: Sequence[Trial]) -> float:
 
 def window_s(site: Site, rate_hz: float) -> float:
     """How long to listen after the closure. In a town, the pipe that is heard grows quickly with the time."""
-    for time_s in ROUND_TRIPS * site.trip_s * 0.95 ** np.arange(60):
-        if 2 * site.horizon.heard_s(time_s) * rate_hz / SAMPLES_A_CELL * time_s * rate_hz <= _MOST_CELLS_BY_SAMPLES:
+    is_open = site.network.origin is None and any(node.kind == "open" for node in site.network.nodes)
+    for time_s in (_OPEN_ROUND_TRIPS if is_open else ROUND_TRIPS) * site.trip_s * 0.95 ** np.arange(60):
+        cells = 2 * site.horizon.heard_s(time_s) * rate_hz / SAMPLES_A_CELL
+        if cells <= min(_MOST_CELLS, _MOST_CELLS_BY_SAMPLES / (time_s * rate_hz)):
             break
     return float(time_s)
 

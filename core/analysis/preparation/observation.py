@@ -107,6 +107,11 @@ class Observation:
         spectrum = fft.rfft(whitened)[..., 1 : self.bins + 1] * math.sqrt(2 / self.count)
         return np.asarray(spectrum.view(whitened.dtype).reshape(*whitened.shape[:-2], -1))
 
+    def weighing(self, vector: Real) -> Complex:
+        """What to multiply whitened transforms by, so that the real parts add up to their vector times this one."""
+        spectrum = np.pad(np.ascontiguousarray(vector).view(complex).reshape(self.sensors, -1), ((0, 0), (1, 0)))
+        return self.timebase.weighing(fft.irfft(spectrum, self.count) * math.sqrt(self.count / 2))
+
     def delayed(self, whitened: Real, delays: range) -> Real:
         """The vectors of a whitened signal that starts at sample `steps.start`, if it started at each of `delays`."""
         padded = np.zeros((len(whitened), delays.stop + self.count))

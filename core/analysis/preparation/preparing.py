@@ -3,16 +3,19 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from core.analysis.preparation.cutting import cut_observations, window_s, working_rate_hz
 from core.analysis.preparation.observation import Observation
 from core.analysis.preparation.period import other_length
 from core.analysis.preparation.screening import fault, until_long_gap
 from core.analysis.preparation.site import Site
-from core.analysis.preparation.trials import Sorter, Trial, silent_logger
+from core.analysis.preparation.trials import Gauge, Sorter, Trial, silent_logger
 from core.messages import Notice
 from core.pipeline import Setup
 from core.recordings import Recording
 
+_STIRRED = 1.5  # times the range of steady flow
 _IN_TIME = 0.85  # of the window: a front that comes later may be missed altogether
 
 
@@ -43,7 +46,7 @@ def prepare(setup: Setup, recordings: Recordings) -> Prepared:
         return Prepared(site, (), old_faults if tests else faults, sorter.notices)
     rate_hz = working_rate_hz(site, [*earlier, *tests])
     after_s = window_s(site, rate_hz)
-    trials = [_in_time(site, trial, after_s, sorter.notices) for trial in (*earlier, *tests)]
+    trials = [_hearing(site, trial, sorter.notices, after_s) for trial in (*earlier, *tests)]
     observations = cut_observations(site, trials, sorter.noise(recordings.noise), rate_hz, after_s)
     return Prepared(site, observations, faults + old_faults, sorter.notices)
 
@@ -62,7 +65,17 @@ def _usable(site: Site, trials: Sequence[Trial], notices: list[Notice]) -> tuple
     return usable, faults
 
 
-def _in_time(site: Site, trial: Trial, after_s: float, notices: list[Notice]) -> Trial:
-    late = [gauge for gauge in trial.gauges[1:] if site.arrivals_s[gauge.log.sensor] > _IN_TIME * after_s]
-    notices += [silent_logger(gauge.log) for gauge in late]
-    return replace(trial, gauges=tuple(gauge for gauge in trial.gauges if gauge not in late))
+def _hearing(site: Site, trial: Trial, notices: list[Notice], after_s: float) -> Trial:
+    """The trial less the further gauges that the wave does not reach within `after_s`, or whose record stays flat."""
+
+    def hears(gauge: Gauge) -> bool:
+        span_s, values = min(after_s, 2 * site.trip_s), gauge.log.samples.values
+        before, after = (
+            values[gauge.log.between(gauge.zero_s + a, gauge.zero_s + a + span_s)] for a in (-1.1 * span_s, 0)
+        )
+        stirs = not len(before) or (len(after) > 0 and np.ptp(after) > _STIRRED * np.ptp(before))
+        return stirs and site.arrivals_s[gauge.log.sensor] < _IN_TIME * after_s
+
+    silent = [gauge for gauge in trial.gauges[1:] if not hears(gauge)]
+    notices += [silent_logger(gauge.log) for gauge in silent]
+    return replace(trial, gauges=tuple(gauge for gauge in trial.gauges if gauge not in silent))

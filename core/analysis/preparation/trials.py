@@ -116,17 +116,17 @@ class Sorter:
         return gauges
 
     def _hearing(self, files: list[_File]) -> list[_File]:
-        """The files less the logs that hold no wave, as long as another sensor's does."""
-        logs = [(file, log) for file in files for log in file.logs]
-        heard = {log.sensor for file, log in logs if file.marks.closures_s or self._found(log)}
-        nearest = min(heard, key=self._rank.__getitem__, default=None)
-        kept = []
-        for file in files:
-            silent = [log for log in file.logs if not (file.marks.closures_s or self._found(log))]
-            silent = [log for log in silent if nearest and log.sensor != nearest]
-            self.notices += map(silent_logger, silent)
-            if rest := tuple(log for log in file.logs if log not in silent):
-                kept.append(replace(file, logs=rest))
+        """The files from their first log that holds a closure, as long as any does."""
+        firsts = [
+            next((n for n, log in enumerate(f.logs) if f.marks.closures_s or self._found(log)), None) for f in files
+        ]
+        heard = [file.logs[first].sensor for file, first in zip(files, firsts, strict=True) if first is not None]
+        nearest, kept = min(heard, key=self._rank.__getitem__, default=None), []
+        for file, first in zip(files, firsts, strict=True):
+            # A repeat with no closure is refused later on.
+            first = 0 if nearest in (None, file.logs[0].sensor) else len(file.logs) if first is None else first
+            self.notices += map(silent_logger, file.logs[:first])
+            kept += [replace(file, logs=file.logs[first:])] * (first < len(file.logs))
         return kept
 
     def _found(self, log: Log) -> tuple[Closure, ...]:

@@ -1,12 +1,12 @@
 """Changes to a model that may raise its evidence. Each promises what the linear model says that it would gain."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from core.analysis.elements.feature import SIZE, Feature
+from core.analysis.elements.feature import SHUT, SIZE, Feature
 from core.analysis.elements.houses import HouseField
 from core.analysis.elements.leak import Leak
 from core.analysis.elements.pocket import Pocket
@@ -15,12 +15,17 @@ from core.analysis.elements.throttle import Throttle
 from core.analysis.inversion.fit import Fit
 from core.analysis.inversion.model import Model
 from core.analysis.result import MOST_LEAKS
+from core.analysis.survey.waves import Waves
 from core.arrays import Real
 
 KINDS: tuple[type[Feature], ...] = (Leak, Step, Throttle, Pocket)
 _MOST_FEATURES = MOST_LEAKS + 5
 _LOUDEST = 0.6  # at first: the linear model holds only for a first echo
 _VAGUEST = 0.25  # the error of a size
+_HIDDEN = 1.5  # the clutter has been learnt without the leak, and hides a part of it
+_LOUD = 0.25  # of the wave
+_RIVAL = 0.3  # of the χ² that the feature explains
+_MOST_RIVALS = 2
 _NEAR_CELLS = 2
 _MISFIT = 1.1
 
@@ -29,6 +34,7 @@ _MISFIT = 1.1
 class Proposal:
     """No two with the same `name` are tried."""
 
+    family: str
     name: tuple[object, ...]
     promise: float
     model: Model
@@ -41,19 +47,22 @@ class Candidates(NamedTuple):
     form: tuple[float, ...]
     is_new: bool
     vectors: Real
+    tilts: Real | float
 
 
 def candidates(fit: Fit, kind: type[Feature], is_new: bool = True) -> Iterator[Candidates]:
-    for signatures in zip(*(kind.signatures(waves) for waves in fit.waves), strict=True):
-        acting = [not (is_new and each.is_baseline) for each in fit.experiments]
-        vectors = np.hstack([each.vectors * acts for each, acts in zip(signatures, acting, strict=True)]) * fit.weights
-        yield Candidates(kind, signatures[0].form, is_new, vectors)
+    for form in kind.forms(fit.mesh):
+
+        def stacked(_: Model, every: Sequence[Waves], form: tuple[float, ...] = form) -> Real:
+            return np.hstack([kind.signatures(w, form) * (not (is_new and w.experiment.is_baseline)) for w in every])
+
+        yield Candidates(kind, form, is_new, stacked(fit.model, fit.waves) * fit.weights, fit.tilt(stacked))
 
 
-def with_feature(fit: Fit, model: Model, found: Candidates, cell: int, size: float) -> Model:
+def with_feature(fit: Fit, model: Model, found: Candidates, cell: int, size: float, most: float = _LOUDEST) -> Model:
     mesh = fit.mesh
     feature = found.kind(mesh, int(mesh.cell_spans[cell]), float(mesh.cell_shares[cell]), found.is_new, found.form)
-    return model.with_values(feature, np.append(np.clip(size, -_LOUDEST, _LOUDEST), feature.prior.mean[1:]))
+    return model.with_values(feature, np.append(np.clip(size, -most, most), feature.prior.mean[1:]))
 
 
 def features(fit: Fit) -> Iterator[Proposal]:
@@ -65,29 +74,80 @@ def features(fit: Fit) -> Iterator[Proposal]:
         (posterior, departure), rest, lost = fit.without(old), fit.model.without(old), 0.0
         filtered = posterior.filtered(departure)
         if old is not None:
-            own = fit.posterior.slopes[fit.rows(old)[SIZE]]
-            match = float(own @ filtered) * np.sign(present[old][SIZE])
-            lost = max(match, 0) ** 2 / float(posterior.energies(own[None])[0] + 1e-300) - old.cost
-            yield Proposal((old,), -lost, rest)
-        for found in every:
-            if found.kind is Leak and sum(1 for _ in rest.all(Leak)) == MOST_LEAKS:
-                continue
+            row = fit.rows(old)[SIZE]
+            match = (fit.posterior.slopes[row] @ filtered - fit.tilts[row]) * np.sign(present[old][SIZE])
+            lost = max(match, 0) ** 2 / (posterior.energies(fit.posterior.slopes[[row]])[0] + 1e-300) - old.cost
+            yield Proposal("other", (old,), -lost, rest)
+        for found in (each for each in every if each.kind is not Leak or len([*rest.all(Leak)]) < MOST_LEAKS):
             energies = posterior.energies(found.vectors) + _VAGUEST**-2
-            sizes = np.maximum(found.vectors @ filtered / energies, found.kind.sizes[0])
-            cell = int(np.argmax(sizes**2 * energies))
-            same = old is not None and (type(old), old.is_new) == (found.kind, found.is_new)
-            if not (old and same and old.span == fit.mesh.cell_spans[cell] and abs(old.cell(present[old]) - cell) <= 1):
-                promise = sizes[cell] ** 2 * energies[cell] - found.kind.price() - lost
+            sizes = np.maximum((found.vectors @ filtered - found.tilts) / energies, found.kind.sizes[0])
+            gains = sizes**2 * energies * (found.kind is Leak or ~fit.mesh.at_the_valve)
+            cell, family = int(np.argmax(gains)), "leak" if found.kind is Leak else "other"
+            if old is None or not _is_the_same(old, present[old], found, cell):
+                promise = (
+                    gains[cell] * (_HIDDEN if old is None and found.kind is Leak else 1) - found.kind.price() - lost
+                )
                 name = old, found.kind, found.is_new, cell // _NEAR_CELLS
-                yield Proposal(name, promise, with_feature(fit, rest, found, cell, sizes[cell]))
+                yield Proposal(family, name, promise, with_feature(fit, rest, found, cell, sizes[cell]))
+            if old is not None and old.echo(present[old], fit.experiments[-1]) > _LOUD:
+                yield from _rivals(fit, old, found, gains * (gains > _RIVAL * lost))
+
+
+def _is_the_same(old: Feature, values: Real, found: Candidates, cell: int) -> bool:
+    alike = (type(old), old.is_new, old.span) == (found.kind, found.is_new, old.mesh.cell_spans[cell])
+    return alike and abs(old.cell(values) - cell) <= 1
+
+
+def _rivals(fit: Fit, old: Feature, found: Candidates, gains: Real) -> Iterator[Proposal]:
+    """The fit has bent around a loud feature, so the linear model cannot say what else would do better.
+
+    Its first echo would be the same from other spans, and a narrowing's is that of a shut valve.
+    """
+    values, spans = fit.model.values[old], fit.mesh.cell_spans
+    blocking = isinstance(old, Step | Throttle) and values[SIZE] > 0
+    if (found.kind, found.is_new) != (
+        Throttle if blocking else Leak if isinstance(old, Step) else type(old),
+        old.is_new,
+    ):
+        return
+    gains = np.where((spans == old.span) & (type(old) is found.kind), 0, gains)
+    bests = sorted({int(spans[cell]): cell for cell in np.argsort(gains)}.values(), key=lambda cell: -gains[cell])
+    for cell in (cell for cell in bests[:_MOST_RIVALS] if gains[cell]):
+        model = with_feature(fit, fit.model.without(old), found, cell, SHUT if blocking else abs(values[SIZE]), np.inf)
+        yield Proposal(f"rival {spans[cell]}", (found.kind, spans[cell]), np.inf, model)
+
+
+def pairs(fit: Fit) -> Iterator[Proposal]:
+    """Two leaks at once. Those that mirror each other about a line's middle cancel in all but their damping."""
+    if _excess(fit) and len([*fit.model.all(Leak)]) <= MOST_LEAKS - 2 and fit.mesh.site.is_line:
+        found = next(candidates(fit, Leak))
+        filters = fit.posterior.filtered(found.vectors)
+        matches, overlaps = filters @ fit.departure - found.tilts, filters @ found.vectors.T
+        energies = np.diag(overlaps) + _VAGUEST**-2
+        # Row i and column j: the size in cell i, if there is another leak in cell j.
+        sizes = (matches[:, None] * energies - overlaps * matches) / (np.outer(energies, energies) - overlaps**2)
+        gains = (sizes * matches[:, None] + sizes.T * matches) * (sizes > 0) * (sizes.T > 0)
+        one, other = (int(each) for each in np.unravel_index(np.argmax(gains), gains.shape))
+        model = with_feature(
+            fit, with_feature(fit, fit.model, found, one, sizes[one, other]), found, other, sizes[other, one]
+        )
+        alone = float(np.max(np.maximum(matches, 0) ** 2 / energies))
+        yield Proposal(
+            "pair", (one // _NEAR_CELLS, other // _NEAR_CELLS), gains[one, other] - 2 * alone - Leak.price(), model
+        )
 
 
 def houses(fit: Fit) -> Iterator[Proposal]:
     """House connections leave more than noise at many frequencies, and that is what their field promises."""
-    if not any(fit.model.all(HouseField)):
-        excess = sum(float(np.sum(np.log(each.noise))) for each in fit.experiments) / len(fit.residual)
-        if excess > np.log(_MISFIT):
-            field = HouseField(fit.waves[-1])
-            yield Proposal(
-                (HouseField,), excess * len(fit.residual) / 2, fit.model.with_values(field, field.prior.mean)
-            )
+    for field, _ in fit.model.all(HouseField):
+        if fit.posterior.determined[fit.rows(field)].sum() < field.cost:
+            yield Proposal("houses", (field,), field.cost, fit.model.without(field))
+    if (excess := _excess(fit)) and not any(fit.model.all(HouseField)):
+        field = HouseField(fit.waves[-1], len(fit.residual))
+        yield Proposal("houses", (HouseField,), excess, fit.model.with_values(field, field.prior.mean))
+
+
+def _excess(fit: Fit) -> float:
+    """What the noise that has been learnt costs the evidence, or 0 if that is little."""
+    total = -2 * float(np.log(fit.weights).sum())
+    return total if total > np.log(_MISFIT) * len(fit.weights) else 0.0

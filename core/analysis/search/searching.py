@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice, zip_longest
 
+from numpy.linalg import LinAlgError
+
 from core.analysis.inversion.budget import Budget
 from core.analysis.inversion.fit import Fit
 from core.analysis.inversion.gauss_newton import fitted, improved
@@ -10,29 +12,31 @@ from core.analysis.search.proposals import Proposal
 
 Proposer = Callable[[Fit], Iterator[Proposal]]
 _STEPS = 8
-_MOST_REFUSALS = 2  # in a row
+_MOST_REFUSALS = 2  # of each family, in a row
+_HOPE = 0.25  # a loud feature gains far more than the linear model promises
 _WORK_A_PROPOSAL = 0.15  # of a step
 
 
 def searched(fit: Fit, proposers: Sequence[Proposer], budget: Budget, learn: bool = True, least: float = 1.0) -> Fit:
-    """A proposal must promise, and gain, `least`. The best of each proposer compete, as their promises are unlike."""
+    """A proposal must gain `least`. The best of each family compete, as a promise is only a guess."""
     tried: set[tuple[object, ...]] = set()
     while True:
-        offers = [sorted(propose(fit), key=lambda each: -each.promise) for propose in proposers]
-        budget.spend(_WORK_A_PROPOSAL * sum(map(len, offers)) * fit.work)
-        offers = [[each for each in own if each.promise > least and each.name not in tried] for own in offers]
-        best = fit
+        offered = sorted((each for propose in proposers for each in propose(fit)), key=lambda each: -each.promise)
+        budget.spend(_WORK_A_PROPOSAL * len(offered) * fit.work)
+        offered = [each for each in offered if each.promise > _HOPE * least and each.name not in tried]
+        offers = [
+            [each for each in offered if each.family == family] for family in dict.fromkeys(e.family for e in offered)
+        ]
+        best, most = fit, least
         for rivals in islice(zip_longest(*offers), _MOST_REFUSALS):
             for proposal in filter(None, rivals):
                 if budget.ends_the_search():
                     return best
-                changed = fitted(proposal.model, fit.experiments, budget)
-                changed = improved(changed, budget, _STEPS if learn else _STEPS // 2, learn)
-                LOG(fit, changed, proposal)
-                if changed.objective < fit.objective - least:
-                    best = min(best, changed, key=lambda each: each.objective)
-                else:
+                changed = _tried(proposal, fit, budget, learn)
+                if (gain := fit.objective - changed.objective) <= least:
                     tried.add(proposal.name)
+                elif gain > most:
+                    best, most = changed, gain
             if best is not fit:
                 break
         if best is fit:
@@ -40,5 +44,10 @@ def searched(fit: Fit, proposers: Sequence[Proposer], budget: Budget, learn: boo
         fit = best
 
 
-def LOG(*a):
-    pass
+def _tried(proposal: Proposal, fit: Fit, budget: Budget, learn: bool) -> Fit:
+    try:
+        return improved(
+            fitted(proposal.model, fit.experiments, budget), budget, _STEPS if learn else _STEPS // 2, learn
+        )
+    except LinAlgError:  # a model so wild that its waves grow without bound
+        return fit

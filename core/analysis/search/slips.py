@@ -4,50 +4,35 @@ Another reading of the setup has other observations, so readings are compared by
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import combinations, islice
-
-import numpy as np
 
 from core.analysis.elements.riser import Riser
 from core.analysis.inversion.budget import Budget
 from core.analysis.inversion.fit import Fit
 from core.analysis.preparation.preparing import Prepared, Recordings, prepare
-from core.analysis.search.start import first_fit
-from core.analysis.survey.mesh import Mesh
+from core.analysis.search.start import Start
 from core.constants import GRAVITY_M_S2
 from core.messages import InputError, Notice
 from core.networks import Place
 from core.pipeline import Sensor, Setup, placed
 
-_SUSPECT = 1.5  # the χ² of a first fit, for each datum
+_SUSPECT = 6.0  # the χ² of a first fit, for each datum
 _MUCH_BETTER = 0.3
 _MOST_TRIES = 6
 _SHORT_OF_THE_VALVE = 0.004  # of the length
 
 
-@dataclass(frozen=True, eq=False)
-class Reading:
-    """One way to read the setup: its observations, a first fit to them, and how it departs from what was typed."""
-
-    prepared: Prepared
-    fit: Fit
-    notices: tuple[Notice, ...] = ()
-
-
-def reading_of(prepared: Prepared, budget: Budget, seek: bool = True) -> Reading:
-    mesh = Mesh(prepared.site, prepared.observations)
-    return Reading(prepared, first_fit(mesh, prepared.observations, budget, seek))
-
-
-def best_reading(recordings: Recordings, prepared: Prepared, budget: Budget) -> Reading:
-    setup, typed = prepared.site.setup, reading_of(prepared, budget)
-    if _strain(typed) > _SUSPECT:
-        for other, notice in islice(_misplaced(setup), _MOST_TRIES):
-            if budget.spent < budget.work / 3 and (again := _prepared(other, recordings)):
-                if _strain(reading_of(again, budget, seek=False)) < _MUCH_BETTER * _strain(typed):
-                    return replace(reading_of(again, budget), notices=(notice,))
-    return typed
+def best_start(recordings: Recordings, typed: Prepared, budget: Budget) -> tuple[Start, tuple[Notice, ...]]:
+    """The start for the reading of the setup that fits best, and how that departs from what was typed."""
+    start = Start(typed, budget)
+    for other, notice in islice(_misplaced(typed.site.setup), _MOST_TRIES * (start.strain > _SUSPECT)):
+        again = _prepared(other, recordings)
+        if again and [each.sensors for each in again.observations] == [each.sensors for each in typed.observations]:
+            tried = Start(again, budget)
+            if tried.strain < min(_MUCH_BETTER * start.strain, _SUSPECT):
+                return tried, (notice,)
+    return start, ()
 
 
 def short_of_the_valve(recordings: Recordings, fit: Fit) -> Prepared | None:
@@ -64,18 +49,6 @@ def short_of_the_valve(recordings: Recordings, fit: Fit) -> Prepared | None:
     if short_m < _SHORT_OF_THE_VALVE * setup.length_m:
         return None
     return _prepared(_moved(setup, {sensor: Place(position_m=setup.length_m - short_m)}), recordings)
-
-
-def _strain(reading: Reading) -> float:
-    """What the fit leaves and what it has had to invent, for each datum."""
-    fit = reading.fit
-    invented = sum(
-        float(np.sum((values[:1] / fit.errors(each)[:1]) ** 2))
-        for each, values in fit.model.values.items()
-        if each.is_vague
-    )
-    walls = fit.model.vector - fit.model.layout.prior.mean
-    return (fit.chi_squared + min(invented, 2.0 * len(fit.residual)) + 0 * walls.sum()) / len(fit.residual)
 
 
 def _prepared(setup: Setup, recordings: Recordings) -> Prepared | None:

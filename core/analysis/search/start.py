@@ -18,6 +18,7 @@ from core.analysis.inversion.gauss_newton import fitted, improved
 from core.analysis.inversion.learning import learnt_noise
 from core.analysis.inversion.model import Model
 from core.analysis.preparation.observation import Observation
+from core.analysis.preparation.preparing import Prepared
 from core.analysis.preparation.resampling import BAND
 from core.analysis.preparation.whitening import Whitener
 from core.analysis.search.proposals import features
@@ -28,33 +29,53 @@ from core.analysis.survey.mesh import Mesh
 _FIRST_BLUR, _LAST_BLUR = 0.03, 0.004  # of a view's length
 _GROWTH = 1.7  # from one view's length to the next
 _MATCH = 0.02  # of the wave: the rms error that a view allows the model
-_LOUD = 30.0  # χ²
+_LOUD, _LOUD_SHARE = 30.0, 0.25  # χ², and its share of all
 _STRAINED = 0.7  # χ² for each datum
 _STEPS = 6
 
 
-def first_fit(mesh: Mesh, observations: Sequence[Observation], budget: Budget, seek: bool = True) -> Fit:
-    """The fit to the last view. Without `seek` it has no features."""
-    experiments = [Experiment.of(mesh, number, each) for number, each in enumerate(observations)]
-    model, first = Model.of(drawn_elements(experiments)), True
-    for view in _views(mesh):
-        fit = fitted(model, [_viewed(*pair, view) for pair in zip(experiments, observations, strict=True)], budget)
-        if not first:
-            fit = improved(fit, budget, _STEPS, learn=False)
-        if first or fit.chi_squared > _STRAINED * len(fit.residual):
-            other = improved(
-                _best_guesses(fitted(model, fit.experiments, budget), view, budget), budget, _STEPS, learn=False
-            )
-            fit = min(fit, other, key=lambda each: each.objective) if not first else other
-        if seek and fit.chi_squared > _LOUD:
-            fit = searched(fit, [features], budget, learn=False, least=_LOUD)
-        LOG(fit, view.length_s)
-        model, experiments, first = fit.model, list(fit.experiments), False
-    return fit
+class Start:
+    """The fit to one view after another. `strain` is the χ² for each datum that the first views left without features."""
+
+    def __init__(self, prepared: Prepared, budget: Budget) -> None:
+        self.prepared, self._budget = prepared, budget
+        mesh = Mesh(prepared.site, prepared.observations)
+        self._views = list(_views(mesh))
+        experiments = [Experiment.of(mesh, number, each) for number, each in enumerate(prepared.observations)]
+        first = self._fitted(Model.of(drawn_elements(experiments)), experiments, self._views[0])
+        self._first = improved(_best_guesses(first, self._views[0], budget), budget, _STEPS, learn=False)
+        self._second = self._next(self._first, self._views[1])
+        self.strain = max(_strain(each) for each in (self._first, self._second))
+
+    def finished(self) -> Fit:
+        """The fit to the last view, with any loud features."""
+        fit = self._with_features(self._first)
+        for view in self._views[1:]:
+            fit = self._with_features(self._second if fit is self._first else self._next(fit, view))
+        return fit
+
+    def _fitted(self, model: Model, experiments: Sequence[Experiment], view: View) -> Fit:
+        pairs = zip(experiments, self.prepared.observations, strict=True)
+        return fitted(model, [_viewed(*pair, view) for pair in pairs], self._budget)
+
+    def _next(self, last: Fit, view: View) -> Fit:
+        rough = self._fitted(last.model, last.experiments, view)
+        fit = improved(rough, self._budget, _STEPS, learn=False)
+        if (
+            _strain(fit) > max(_STRAINED, 2 * _strain(last))
+            and (other := _best_guesses(rough, view, self._budget)) is not rough
+        ):
+            return min(fit, improved(other, self._budget, _STEPS, learn=False), key=lambda each: each.objective)
+        return fit
+
+    def _with_features(self, fit: Fit) -> Fit:
+        if fit.chi_squared < _LOUD:
+            return fit
+        return searched(fit, [features], self._budget, learn=False, least=max(_LOUD, _LOUD_SHARE * fit.chi_squared))
 
 
-def LOG(*a):
-    pass
+def _strain(fit: Fit) -> float:
+    return fit.chi_squared / len(fit.residual)
 
 
 def sharpened(fit: Fit, observations: Sequence[Observation], budget: Budget) -> Fit:

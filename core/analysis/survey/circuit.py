@@ -4,6 +4,8 @@ A cell of impedance Z and propagation γ is exactly a series admittance 1/(Z sin
 admittance tanh(γ/2)/Z at each.
 """
 
+import copy
+from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -17,12 +19,13 @@ _MOST_DECAY = 20.0  # nepers in a cell: only a model far from the truth gets the
 
 
 class Stamp(NamedTuple):
-    """What a lump adds to an edge: a series admittance, and at its two ends a shunt admittance and an inflow."""
+    """What a lump adds to an edge: a series admittance, a shunt admittance and an inflow at each end, a loss of head."""
 
     edge: int
     series: Complex
     shunts: Complex
     inflows: Complex | float = 0.0
+    head_loss: Complex | float = 0.0
 
 
 class Pipes:
@@ -36,7 +39,7 @@ class Pipes:
     @cached_property
     def impedances_s_m2(self) -> Real:
         """Of each cell, to a front."""
-        return np.asarray(self.mesh.impedances_s_m2[self.mesh.cell_spans] * np.exp(np.clip(self.log_impedance, -4, 4)))
+        return np.asarray(self.mesh.impedances_s_m2[self.mesh.cell_spans] * np.exp(np.clip(self.log_impedance, -6, 6)))
 
     @cached_property
     def times_s(self) -> Real:
@@ -70,15 +73,26 @@ class Circuit:
         for ends in mesh.cell_ends:
             ends.add(self.plain_shunt, self.shunt)
         self.head_losses = np.zeros_like(self.plain_series)
+        self._in_cells: list[Callable[[Circuit], Stamp]] = []
         self.driven: dict[int, Complex] = {mesh.outlet: -np.ones_like(self.s)}
         # A clock that a front has set runs with that front, whatever its true travel time is.
         self.responses: Complex = np.exp(np.outer(self.experiment.clock_ways @ (pipes.times_s - mesh.times_s), self.s))
         self.gauge_nodes = np.where(self.experiment.gauge_nodes == mesh.valve, mesh.outlet, self.experiment.gauge_nodes)
 
-    def add(self, stamp: Stamp) -> None:
+    def add(self, stamp_in: Callable[["Circuit"], Stamp]) -> None:
+        stamp = stamp_in(self)
         self.series[stamp.edge] += stamp.series
         np.add.at(self.shunt, self.mesh.edges[:, stamp.edge], stamp.shunts)
         np.add.at(self.inflow, self.mesh.edges[:, stamp.edge], stamp.inflows)
+        if 0 <= stamp.edge < self.mesh.cells:
+            self.head_losses[stamp.edge] += stamp.head_loss
+            self._in_cells.append(stamp_in)
+
+    def nudged_stamps(self, nudge: float) -> list[tuple[Stamp, Stamp, Stamp]]:
+        """Each stamp in a cell, and what it would be if the cell's impedance, or its propagation, were so much larger."""
+        harder, longer = copy.copy(self), copy.copy(self)
+        harder.softening, longer.propagation = self.softening / (1 + nudge), self.propagation * (1 + nudge)
+        return [(stamp_in(self), stamp_in(harder), stamp_in(longer)) for stamp_in in self._in_cells]
 
     def inflows(self) -> Complex:
         """At each node, with those that stand for the cells' losses of head."""
@@ -94,7 +108,7 @@ class Circuit:
         """
         within = share * self.mesh.counts[span] - (cell - self.mesh.firsts[span])
         gamma, admittance = self.propagation[span], self.softening[span] / self.pipes.impedances_s_m2[cell]
-        turns, sinh = np.outer([1 - within, within], gamma), 2 * self.half_sinh[span] * self.half_cosh[span]
+        turns, sinh = np.outer([1 - within, within], gamma), np.sinh(gamma)
         if in_series:
             cosh = np.cosh(turns)
             return cosh * [[1], [-1]] * (admittance / sinh), cosh.prod(axis=0) * admittance / sinh

@@ -24,6 +24,7 @@ from core.hydraulics.media import USUAL_FRICTION_FACTOR
 from core.networks import Link, Network, Node, first_wave_speed_m_s
 from core.pipeline import check_heard
 
+_SHARPEST = 2.5  # samples: no front is shorter once it has been filtered
 _QUIET_DEMAND_M_S = 0.004  # over the area of its pipes: an echo of half a percent
 
 
@@ -36,7 +37,7 @@ class Mesh:
 
     def __init__(self, site: Site, observations: Sequence[Observation]) -> None:
         self.site, self.rate_hz = site, observations[0].rate_hz
-        self.front_s = observations[0].trial.closure.front_s
+        self.front_s = max(observations[0].trial.closure.front_s, _SHARPEST / self.rate_hz)
         self.window_s = max(each.count - each.steps.start for each in observations) / self.rate_hz
         sensors = list(dict.fromkeys(gauge.log.sensor for each in observations for gauge in each.trial.gauges))
         heard = site.horizon.heard(self.window_s + site.arrivals_s[sensors[0]])
@@ -163,6 +164,22 @@ class Mesh:
     @cached_property
     def arrivals_s(self) -> Real:
         return self.times_from([self.valve])
+
+    @cached_property
+    def from_ends_s(self) -> Real:
+        """The travel time to each cell from a reservoir, an open end or a device at an end of its span, or infinity."""
+        ends = [
+            number for number, node in enumerate(self.joints) if node.kind != "junction" and not self.at_edge[number]
+        ]
+        ends += [self.named[name] for each in self.network.devices for name in each.nodes]
+        at = np.isin([self.starts, self.ends], ends)[:, self.cell_spans]
+        shares = np.where(at, [self.cell_shares, 1 - self.cell_shares], np.inf).min(axis=0)
+        return np.asarray(shares * self.times_s[self.cell_spans])
+
+    @cached_property
+    def at_the_valve(self) -> Mask:
+        """The cells whose echo is back while the valve still moves, and so passes for a part of the closure."""
+        return np.asarray(self.arrivals_s[self.cell_nodes].mean(axis=0) < self.front_s / 3)
 
     @cached_property
     def echoes_s(self) -> Real:

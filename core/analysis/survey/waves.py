@@ -8,26 +8,28 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import linalg
 
 from core.analysis.survey.circuit import Circuit, Stamp
-from core.arrays import Complex, Index, Real
+from core.arrays import Complex, Real
 from core.hydraulics.admittance import Admittance
 
 Spectra = NDArray[np.complexfloating]  # (..., sensors, frequencies), whitened. Slopes need only single precision
 Vectors = NDArray[np.floating]
-_STEP_SPREAD = 0.3  # of the whole change of flow. This prior only tames what the low-pass filter hides
+
+_NUDGE = 1e-6
 
 
 class Waves:
     """The valve's flow is a free sum of steps. It and the observation's nuisances are solved for here, linearly.
 
     `basis` has the vector of each step and nuisance, and `amounts` how much of each there is, against its `spreads`.
+    Any one step may be as large as the whole front: that prior only tames what the low-pass filter hides.
     """
 
     def __init__(self, circuit: Circuit) -> None:
         self.circuit, self.experiment, self.mesh, self.s = circuit, circuit.experiment, circuit.mesh, circuit.s
         self.observation = observation = self.experiment.observation
+        self.filter = observation.filter
         self._admittance = Admittance(self.mesh.pattern, circuit.series, circuit.shunt)
         given = np.zeros((len(circuit.shunt), 1 + (self.experiment.heads is not None), len(self.s)), dtype=complex)
         self._ways = self.mesh.span_ways(list(circuit.driven)) * circuit.pipes.times_s
@@ -41,12 +43,14 @@ class Waves:
         step = observation.timebase.record(observation.filtered(self._logged(self._per_step)))
         self.basis: Real = np.vstack([observation.delayed(step, observation.steps), observation.nuisance_vectors])
         self.spreads = np.ones(len(self.basis))
-        self.spreads[: len(observation.steps)] = _STEP_SPREAD * abs(self.experiment.steady.change_m3_s)
+        self.spreads[: len(observation.steps)] = observation.trial.closure.height * self.mesh.admittance_m2_s(
+            self.mesh.valve
+        )
         left = observation.data - self.vectors(observation.filtered(self._logged(self._bent)))
         scaled = self.basis * self.spreads[:, None]
         weighted = scaled / self.experiment.noise
         gram = weighted @ scaled.T + np.eye(len(scaled))
-        self.amounts: Real = self.spreads * linalg.cho_solve(linalg.cho_factor(gram), weighted @ left)
+        self.amounts: Real = self.spreads * np.linalg.solve(gram, weighted @ left)
         self.residual: Real = left - self.amounts @ self.basis
 
     def _logged(self, heads: Complex) -> Complex:
@@ -92,9 +96,9 @@ class Waves:
     @cached_property
     def heard(self) -> Spectra:
         """What a unit inflow at each node does to the whitened records: (nodes, sensors, frequencies)."""
-        inflow = np.zeros((len(self.heads), self.observation.sensors, len(self.s)), dtype=np.complex64)
+        inflow = np.zeros((len(self.heads), len(self.filter), len(self.s)), dtype=np.complex64)
         for row, node in enumerate(self.circuit.gauge_nodes):
-            inflow[node] += self.observation.filter[:, row] * self.circuit.responses[row]
+            inflow[node] += self.filter[:, row] * self.circuit.responses[row]
         return self._admittance.heads(inflow)
 
     @cached_property
@@ -116,49 +120,47 @@ class Waves:
         return np.asarray(drops * self.circuit.series[: self.mesh.cells])
 
     @cached_property
-    def _arms(self) -> tuple[Vectors, Spectra, Spectra]:
-        """The slopes for each cell's log impedance; and for a span's, from its series and its shunt arms apart."""
-        circuit, (starts, ends) = self.circuit, self.mesh.cell_nodes
-        series = self.heard_flows * (self.flows / circuit.plain_series).astype(np.complex64)[:, None]
+    def _cells(self) -> tuple[Vectors, Spectra, Spectra]:
+        """The slopes for the logarithm of each cell's impedance, of each span's, and of each span's propagation."""
+        circuit, mesh, (starts, ends) = self.circuit, self.mesh, self.mesh.cell_nodes
+        flows = (self.heads[starts] - self.heads[ends] - circuit.head_losses) * circuit.plain_series
+        series = (self.heard[starts] - self.heard[ends]) * flows.astype(np.complex64)[:, None]
         shunt = (self.shunts[starts] + self.shunts[ends]) * (-circuit.plain_shunt).astype(np.complex64)[:, None]
-        return self.vectors(series + shunt), self.mesh.summed(series), self.mesh.summed(shunt)
+        ratio = (circuit.propagation / (2 * circuit.half_sinh * circuit.half_cosh))[:, None]
+        stretching = ratio * (mesh.summed(series) * (2 * circuit.half_cosh**2 - 1)[:, None] - mesh.summed(shunt))
+        raising = series + shunt
+        for own, harder, longer in circuit.nudged_stamps(_NUDGE):
+            raising[own.edge] += self.changed(harder, own) / _NUDGE
+            stretching[mesh.cell_spans[own.edge]] += self.changed(longer, own) / _NUDGE
+        return self.vectors(raising), mesh.summed(raising), stretching
 
     @property
     def impedance_slopes(self) -> Vectors:
-        return self._arms[0]
-
-    @cached_property
-    def _stretching(self) -> Spectra:
-        """The slope for the logarithm of each span's propagation."""
-        circuit, (_, series, shunt) = self.circuit, self._arms
-        ratio = circuit.propagation / (2 * circuit.half_sinh * circuit.half_cosh)
-        return np.asarray(series * (ratio * (2 * circuit.half_cosh**2 - 1))[:, None] - shunt * ratio[:, None])
+        return self._cells[0]
 
     @cached_property
     def time_slopes(self) -> Vectors:
         """For the logarithm of each span's travel time."""
-        by_gauge = self.vectors(np.moveaxis(self.observation.filter * (self.logged * self.s), 1, 0))
+        by_gauge = self.vectors(np.moveaxis(self.filter * (self.logged * self.s), 1, 0))
         by_inflow = self.vectors(
             self.heard[list(self.circuit.driven)] * (self._driven * self.closure * self.s)[:, None]
         )
         clocks = self.experiment.clock_ways * self.circuit.pipes.times_s
-        return self.vectors(self._stretching) + clocks.T @ by_gauge - self._ways.T @ by_inflow
+        return self.vectors(self._cells[2]) + clocks.T @ by_gauge - self._ways.T @ by_inflow
 
     @cached_property
     def inertia_slopes(self) -> Spectra:
-        return np.asarray(
-            (self._stretching + self._arms[1] + self._arms[2]) / (2 * self.circuit.pipes.inertia[:, None])
-        )
+        return np.asarray((self._cells[2] + self._cells[1]) / (2 * self.circuit.pipes.inertia[:, None]))
 
     @cached_property
     def compliance_slopes(self) -> Spectra:
-        raising = self._arms[1] + self._arms[2]
-        return np.asarray((self._stretching - raising) / (2 * self.circuit.pipes.compliance[:, None]))
+        return np.asarray((self._cells[2] - self._cells[1]) / (2 * self.circuit.pipes.compliance[:, None]))
 
-    def middles(self, cells: Index | slice = slice(None)) -> Spectra:
+    @cached_property
+    def middles(self) -> Spectra:
         """The slope for a shunt admittance in the middle of each cell."""
-        starts, ends = self.mesh.cell_nodes[:, cells]
-        heads = (self.heads[starts] + self.heads[ends]) / (-4 * self.circuit.half_cosh**2)[self.mesh.cell_spans[cells]]
+        starts, ends = self.mesh.cell_nodes
+        heads = (self.heads[starts] + self.heads[ends]) / (-4 * self.circuit.half_cosh**2)[self.mesh.cell_spans]
         return np.asarray((self.heard[starts] + self.heard[ends]) * heads.astype(np.complex64)[:, None])
 
     def changed(self, more: Stamp, less: Stamp) -> Spectra:
@@ -166,5 +168,20 @@ class Waves:
         nodes = self.mesh.edges[:, more.edge]
         heads, heard = self.heads[nodes], self.heard[nodes]
         inflows = more.inflows - less.inflows - (more.shunts - less.shunts) * heads
-        along = (more.series - less.series) * (heads[0] - heads[1]) * (heard[0] - heard[1])
-        return np.asarray((heard * inflows[:, None]).sum(axis=0) - along)
+        loss = self.circuit.head_losses[more.edge] if 0 <= more.edge < self.mesh.cells else 0
+        along = (more.series - less.series) * (heads[0] - heads[1] - loss)
+        along -= (more.head_loss - less.head_loss) * self.circuit.series[more.edge]
+        return np.asarray((heard * inflows[:, None]).sum(axis=0) - along * (heard[0] - heard[1]))
+
+
+class Weighed(Waves):
+    """The same waves, whose slopes are not vectors of data but their products with one `vector`. That is far quicker."""
+
+    def __init__(self, waves: Waves, vector: Real) -> None:
+        cached = {name for name, member in vars(Waves).items() if isinstance(member, cached_property)}
+        vars(self).update({name: value for name, value in vars(waves).items() if name not in cached})
+        self.filter = (waves.observation.weighing(vector)[:, None] * waves.filter).sum(axis=0, keepdims=True)
+        self.basis = waves.basis @ vector[:, None]
+
+    def vectors(self, spectra: Spectra) -> Vectors:
+        return np.asarray(spectra.real.sum(axis=-1, dtype=float))

@@ -72,8 +72,8 @@ def drawn():
     mesh = Mesh(prepared.site, observations)
     experiments = [Experiment.of(mesh, number, each) for number, each in enumerate(observations)]
     model = Model.of(drawn_elements(experiments))
-    with mock.patch.object(houses, "_MOST_UNKNOWNS", 60):  # every shape, at a few nodes
-        field = houses.HouseField(model.waves(experiments[-1]))
+    with mock.patch.object(houses, "_MOST_SLOPES", 2e4):  # every shape, at a few nodes
+        field = houses.HouseField(model.waves(experiments[-1]), 300)
     return off_its_means(model.with_values(field, field.prior.mean)), experiments
 
 
@@ -157,10 +157,9 @@ def test_the_network_has_pipes_that_run_out_of_hearing_and_loggers_with_clocks_o
 def test_a_signature_is_what_a_small_feature_in_that_cell_adds(kind):
     fit, size = settled(*drawn(), "linear"), 1e-5
     mesh, waves = fit.mesh, fit.waves[-1]
-    signatures = list(kind.signatures(waves))
-    assert signatures
-    for vectors, form in signatures:
-        differences = []
+    assert kind.forms(mesh)
+    for form in kind.forms(mesh):
+        vectors, differences = kind.signatures(waves, form), []
         for span, share in zip(mesh.cell_spans, mesh.cell_shares, strict=True):
             feature = kind(mesh, span, share, True, form)
             differences.append(added(fit.model.with_values(feature, [size, *feature.prior.mean[1:]]), waves) / size)
