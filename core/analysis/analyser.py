@@ -85,7 +85,7 @@ def analyse(
 
 def _judged(fit: Fit, setup: Setup, settings: Settings, budget: Budget) -> Result:
     budget.step = "Testing for leaks"
-    return result_of(confirmed(fit, settings, budget), setup, settings)
+    return result_of(confirmed(fit, settings, budget), setup, settings, budget.cut_short)
 
 
 def _afresh(
@@ -103,8 +103,8 @@ def _afresh(
     result, earlier = _judged(fit, setup, settings, budget), prepared.observations[: fit.latest[0]]
 
     def result_for(tests: Sequence[Observation], settings: Settings) -> Result:
-        some, own = replace(prepared, observations=[*earlier, *tests]), Budget(budget.work, budget.progress)
-        return _judged(solved(Start(some, own), own), setup, settings, own)
+        some, budget.spent = replace(prepared, observations=[*earlier, *tests]), 0.0
+        return _judged(solved(Start(some, budget), budget), setup, settings, budget)
 
     disputed = len(fit.latest) > 1 and (result.verdict == "inconclusive" or strained(fit))
     if disputed:

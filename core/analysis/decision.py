@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.analysis.detection.accuracy import misfit, model_error, wave_m
+from core.analysis.detection.accuracy import blur_s, misfit, model_error, wave_m
 from core.analysis.detection.confirming import Findings
 from core.analysis.findings import coverage, diagnostics
 from core.analysis.findings.alternatives import ambiguity
 from core.analysis.findings.leaks import baseline_leaks, found_leaks
 from core.analysis.findings.positions import Positions, place_words
-from core.analysis.findings.remarks import remarks, unseen_leaks
+from core.analysis.findings.remarks import remarks, shut_valves, unseen_leaks
 from core.analysis.findings.setup_checks import setup_warnings
 from core.analysis.findings.walls import features_of, walls_of
 from core.analysis.preparation.screening import CAVITATION_M, cavitation, seems_slow, slow_closure
@@ -24,7 +24,7 @@ from core.pipeline import Setup
 
 _WORST_FIT = 0.04  # of the wave: the largest rms model error that still allows a verdict
 _DEAFEST = 0.06  # of the wave: a test of a line that would miss a leak with a larger echo says nothing
-_LEAST_SEEN_M = 150.0
+_LEAST_SEEN_M = 50.0
 _WEAKEST = 10.0  # the least wave, over the noise
 _MISFIT = 1.5  # over the noise: from here on the model, not the noise, is what limits the test
 _NEGATIVE = Notice(
@@ -38,8 +38,8 @@ _UNPLACED = Notice(
 )
 
 
-def decide(findings: Findings, positions: Positions) -> tuple[Verdict, Notice | None]:
-    """The verdict, and the reason if it is inconclusive."""
+def decide(findings: Findings, positions: Positions, cut_short: bool) -> tuple[Verdict, Notice | None]:
+    """The verdict, and the reason if it is inconclusive. `cut_short` says that the budget ended the search."""
     fit, further, waves = findings.fit, findings.further, findings.fit.waves[-1]
     mesh, poor = fit.mesh, misfit(fit) > _MISFIT
     if poor and (boiling := _boiling(positions)):
@@ -48,9 +48,11 @@ def decide(findings: Findings, positions: Positions) -> tuple[Verdict, Notice | 
         return "inconclusive", _poor_fit(positions)
     if findings.leaks:
         return "leak", None
+    if poor and cut_short:
+        return "inconclusive", _poor_fit(positions)
     # A clear echo from far off is a remark on what was not seen. Beside a reservoir it leaves the main in doubt.
     for cell, notice in unseen_leaks(findings, positions):
-        if mesh.from_ends_s[cell] < 2 * mesh.front_s:
+        if mesh.from_ends_s[cell] < 4 * blur_s(fit):
             return "inconclusive", notice
     if further.detection.leak:
         return "inconclusive", _NEGATIVE if further.detection.size <= 0 else _UNPLACED
@@ -68,10 +70,10 @@ def decide(findings: Findings, positions: Positions) -> tuple[Verdict, Notice | 
     return "inconclusive", _poor_fit(positions) if poor else _weak_wave(findings)
 
 
-def result_of(findings: Findings, drawn: Setup, settings: Settings) -> Result:
+def result_of(findings: Findings, drawn: Setup, settings: Settings, cut_short: bool) -> Result:
     """`drawn` is the setup as the user gave it."""
     fit, positions, is_line = findings.fit, Positions(findings.fit), findings.fit.mesh.site.is_line
-    (verdict, reason), features = decide(findings, positions), features_of(positions)
+    (verdict, reason), features = decide(findings, positions, cut_short), features_of(positions)
     speeds_m_s, pipes = diagnostics.link_speeds_m_s(fit), coverage.scans_of(findings, positions)
     scans, test = [scan for _, scan in pipes], next(iter(findings.leaks.values()), findings.further)
     detectable, ruled_out = (
@@ -98,8 +100,9 @@ def result_of(findings: Findings, drawn: Setup, settings: Settings) -> Result:
         diagnostics=diagnostics.diagnostics(findings),
         warnings=(*filter(None, [reason]), *setup_warnings(positions, drawn)),
     )
-    if reason:
-        return result
+    if reason:  # a shut valve may be why so little was seen, but a fit that has failed is no ground to name one
+        shut = tuple(each for each in features if each.kind == "shut" and reason.code == "weak_wave")
+        return replace(result, features=shut, warnings=(*result.warnings, *shut_valves(shut)))
     leaks, (walls, anomalies) = found_leaks(findings, positions), walls_of(positions)
     doubts = [notice for leak in leaks if drawn.network for notice in ambiguity(leak, drawn.network)]
     return replace(

@@ -95,7 +95,8 @@ class WallProfile:
 class Coverage:
     """What a test of a network saw of one pipe, which took part from `start_m` to `end_m`.
 
-    The sizes are as in `Result`, and None if none of the pipe was seen.
+    The detectable sizes hold along three quarters of what was seen of it, and those ruled out along 95%. They are None
+    if none of the pipe was seen.
     """
 
     pipe: str
@@ -165,9 +166,9 @@ class Result:
     An inconclusive result has the reason and the next step as its first warning. Where the record allowed no
     test at all, `scan`, `diagnostics` and the detectable sizes are None and `p_value` is 1.
 
-    The detectable sizes are medians along the pipe, and the sizes ruled out hold for 95% of what was seen. A network
-    has `pipes` and `scans` in place of `blind_m` and `scan`. `baseline_leaks` were there in the earlier test, and
-    still are.
+    The detectable sizes are medians along the pipes around the test, and those ruled out hold for 95% of what was
+    seen. A network has `pipes` and `scans` in place of `blind_m` and `scan`. `baseline_leaks` were there in the
+    earlier test, and still are.
     """
 
     verdict: Verdict

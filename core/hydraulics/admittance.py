@@ -21,7 +21,8 @@ class Scatter:
     """Adds each row of an array to the row of another that `targets` gives, where several may have the same."""
 
     def __init__(self, targets: ArrayLike) -> None:
-        left, self._layers = np.asarray(targets, dtype=np.intp), []
+        self._layers: list[tuple[Index, Index | slice]] = []
+        left = np.asarray(targets, dtype=np.intp)
         rows = np.arange(len(left))
         while len(rows):
             firsts = np.sort(np.unique(left, return_index=True)[1])
@@ -96,7 +97,7 @@ class Admittance:
             scatter.add(series, values)
         self._factors: list[tuple[_Round, Complex, Complex]] = []
         for step in pattern.rounds:
-            inverse, entries = 1 / values[step.pivots], values[step.slots]
+            inverse, entries = np.reciprocal(values[step.pivots]), values[step.slots]
             ratios = entries * inverse
             for (one, other), fill in step.fill.items():
                 fill.add(ratios[one] * (-entries[other] if one == other else entries[other]), values)

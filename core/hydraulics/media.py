@@ -25,7 +25,8 @@ def loss_coefficient_s2_m5(length_m: Real, diameter_m: Real) -> Real:
 def shear_decay_per_s(flow_m3_s: Real, diameter_m: Real) -> Real:
     """How fast Vardy and Brown's weighting function for smooth pipes fades: (4ν/D²)·Re^κ/12.86."""
     reynolds = np.maximum(4 * flow_m3_s / (math.pi * diameter_m * WATER_VISCOSITY_M2_S), _LEAST_TURBULENT_REYNOLDS)
-    return reynolds ** np.log10(15.29 / reynolds**0.0567) / 12.86 * 4 * WATER_VISCOSITY_M2_S / diameter_m**2
+    decay = reynolds ** np.log10(15.29 / reynolds**0.0567) / 12.86
+    return np.asarray(decay * 4 * WATER_VISCOSITY_M2_S / diameter_m**2)
 
 
 def unsteady_friction(diameter_m: Real, decay_per_s: Real, s: Complex) -> Complex:

@@ -6,9 +6,10 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from core.analysis.elements.creep import Creep
-from core.analysis.elements.feature import Feature
+from core.analysis.elements.feature import Feature, features_in
 from core.analysis.elements.houses import HouseField
 from core.analysis.elements.leak import flows_per_size_m3_s
+from core.analysis.elements.open_end import OpenEnd
 from core.analysis.elements.step import Step
 from core.analysis.inversion.fit import Fit
 from core.analysis.priors import BELIEFS
@@ -21,7 +22,11 @@ _OF_MISFIT = 0.25
 _OF_ECHOES = 0.006
 _OF_CREEP = 1.2e-3  # of the root of a plastic wall's creep, which takes energy out of the wave as a leak does
 _AFTER_A_BASELINE = 0.25
-_AMONG_HOUSES = 1.15
+_AMONG_HOUSES = 1.25
+_POOR_FIT = 1.2  # over the noise
+_SPEED_IN_DOUBT = 0.18
+_RINGING_S = 0.025  # an eighth of a period of the longer house connections
+_SMEAR = 0.05  # of the round trip, for each unit of creep
 _OF_A_DRAW = 0.3
 _LEVELS_A_TRIP = 16
 _WHOLE_ECHO = 3.0  # fronts
@@ -65,20 +70,40 @@ def model_error(fit: Fit) -> float:
 
 def tails(fit: Fit) -> float:
     """By how much the noise is taken as larger. House connections are few and loud, and no normal law."""
-    return _AMONG_HOUSES if any(fit.model.all(HouseField)) or misfit(fit) > _AMONG_HOUSES else 1.0
+    return _AMONG_HOUSES if any(fit.model.all(HouseField)) or misfit(fit) > _POOR_FIT else 1.0
 
 
 def false_sizes(fit: Fit, tested: Feature | None) -> Real:
     """The standard deviation of the leak that model error alone can make in each cell."""
     last = fit.experiments[-1]
-    others = [each.echo(v, last) for each, v in fit.model.all(Feature) if each is not tested and type(each) is not Step]
-    creep = max((float(np.abs(values).sum()) for each, values in fit.model.all(Creep) if each.is_plastic), default=0.0)
-    creeping = _OF_CREEP * math.sqrt(min(creep, 1)) * (_AFTER_A_BASELINE if fit.experiments[0].is_baseline else 1)
+    others = [
+        each.echo(v, last) for each, v in features_in(fit.model.values) if each is not tested and type(each) is not Step
+    ]
+    creeping = _OF_CREEP * math.sqrt(_creep(fit)) * (_AFTER_A_BASELINE if fit.experiments[0].is_baseline else 1)
     echo = math.hypot(_OF_THE_SOLVERS, creeping, _OF_MISFIT * model_error(fit), _OF_ECHOES * max(others, default=0.0))
     # A leak at the travel time τ from a fixed head shows only as sin²ωτ, at the frequencies that the model knows least.
-    nearness = (fit.mesh.front_s / fit.mesh.from_ends_s) ** 2 / 2
+    nearness = 2 * (blur_s(fit) / fit.mesh.from_ends_s) ** 2
     draw_m3_s = _OF_A_DRAW * BELIEFS["house_draw"].spread / 1000 * any(fit.model.all(HouseField))
     return np.asarray(np.hypot(echo * (1 + nearness), draw_m3_s / flows_per_size_m3_s(last)))
+
+
+def blur_s(fit: Fit) -> float:
+    """The travel time within which a leak's echo runs into that of a reservoir or an open end."""
+    ringing_s = min(_RINGING_S, fit.mesh.site.trip_s / 10) * any(fit.model.all(HouseField))
+    return max(fit.mesh.front_s / 2, ringing_s, _SMEAR * _creep(fit) * fit.mesh.site.trip_s)
+
+
+def beside_open_ends(fit: Fit) -> Mask:
+    """The cells that may be the end itself, where no logger times it: a loud later echo may pass for its own."""
+    mesh, near = fit.mesh, np.zeros(fit.mesh.cells, dtype=bool)
+    for end in (end.node for end, _ in fit.model.all(OpenEnd) if end.node not in mesh.sensors.values()):
+        near |= mesh.times_from([end])[mesh.cell_nodes].mean(axis=0) < _SPEED_IN_DOUBT * mesh.arrivals_s[end]
+    return near
+
+
+def _creep(fit: Fit) -> float:
+    """How much further a plastic wall stretches in the end, as a share of its first stretch."""
+    return min(sum(float(np.abs(values).sum()) for each, values in fit.model.all(Creep) if each.is_plastic), 1.0)
 
 
 def in_time(fit: Fit) -> Mask:

@@ -8,7 +8,7 @@ from core.analysis.preparation.observation import Observation
 from core.analysis.preparation.resampling import LOW_PASS
 from core.arrays import Real
 
-_FEWEST, _MOST = 48, 4000
+FEWEST, _MOST = 48, 4000
 
 
 def whole_stretches(observation: Observation) -> int:
@@ -22,14 +22,14 @@ def secondary_vectors(observation: Observation, whole: int) -> Real:
     count, whitener = observation.count, observation.whitener
     lost = whitener.order + len(LOW_PASS) - 1
     white = [whitener.apply(stretch, LOW_PASS) for stretch in observation.steady if stretch.shape[1] > lost]
-    if whole >= _FEWEST:
+    if whole >= FEWEST:
         stretches = [part[:, end - count : end] for part in white for end in range(part.shape[1], count - 1, -count)]
         samples = np.array(stretches[:whole])
     else:
         noise, rng = np.hstack(white), np.random.default_rng(0)
-        block = max(noise.shape[1] // _FEWEST, 4)
-        shape = (_FEWEST, math.ceil(count / block), 1)
+        block = max(noise.shape[1] // FEWEST, 4)
+        shape = (FEWEST, math.ceil(count / block), 1)
         places = rng.integers(noise.shape[1] - block + 1, size=shape) + np.arange(block)
         pieces = noise[:, places] * rng.choice([-1, 1], size=shape)
-        samples = pieces.reshape(len(noise), _FEWEST, -1).swapaxes(0, 1)[..., :count]
+        samples = pieces.reshape(len(noise), FEWEST, -1).swapaxes(0, 1)[..., :count]
     return observation.vector(samples * whitener.optimism)

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import linalg
 
 from core.analysis.detection import accuracy
-from core.analysis.detection.secondary import secondary_vectors, whole_stretches
+from core.analysis.detection.secondary import FEWEST, secondary_vectors, whole_stretches
 from core.analysis.elements.leak import Leak
 from core.analysis.inversion.fit import Fit
 from core.analysis.search.proposals import candidates
@@ -50,6 +50,9 @@ def leak_test(fit: Fit, settings: Settings, leak: Leak | None = None) -> LeakTes
     energies = np.maximum(np.einsum("ij,ij->i", filters, signatures), 1e-12)
     gains = np.maximum(matches := filters @ departure - tilts, 0) ** 2 / energies
     seen = _seen(fit, np.sqrt(1 / energies + floors**2))
+    if leak is not None:  # what limits a loud leak's score where it is limits it elsewhere too
+        cell = leak.cell(fit.model.values[leak])
+        floors = np.maximum(floors, floors[cell] * np.sqrt(energies[cell] / energies))
     norms = np.sqrt(energies[seen, None])
     strengths, axes = linalg.eigh((signatures[seen] / norms) @ (filters[seen] / norms).T, check_finite=False)
     strengths, axes = np.maximum(strengths[::-1], 1e-9), axes[:, ::-1]
@@ -57,15 +60,19 @@ def leak_test(fit: Fit, settings: Settings, leak: Leak | None = None) -> LeakTes
     method, reason, dimension = _choice(fit, settings, np.cumsum(strengths) / strengths.sum(), whole)
     mixing = (axes / np.sqrt(strengths) / norms)[:, : 2 * dimension].T
     basis = mixing @ filters[seen]
-    noise = np.hstack([_padded(secondary_vectors(each.observation, whole), fit, whole) for each in fit.experiments])
+    count = max(whole, FEWEST)  # a baseline may have less steady flow than the tests, and is then used again
+    own = [secondary_vectors(each.observation, whole) for each in fit.experiments]
+    noise = np.hstack([np.resize(each, (count, each.shape[1])) for each in own])
     rng = np.random.default_rng(0)
     secondary = noise @ basis.T + rng.standard_normal((len(noise), len(basis))) @ _root(posterior.slopes @ basis.T)
     primary, steering = (mixing @ matches[seen])[None], signatures @ basis.T * seen[:, None]
     if settings.threshold == "published" and method == "ld-rscm":
         left = posterior.filtered(departure)
-        own = np.array([basis[:, fit.parts[number]] @ left[fit.parts[number]] for number in fit.latest])
-        primary = (primary / math.sqrt(len(own)) + math.sqrt(len(own)) * (own - own.mean(axis=0)))[:2]
-        steering /= math.sqrt(len(own))
+        each_test = np.array([basis[:, fit.parts[number]] @ left[fit.parts[number]] for number in fit.latest])
+        primary = (
+            primary / math.sqrt(len(each_test)) + math.sqrt(len(each_test)) * (each_test - each_test.mean(axis=0))
+        )[:2]
+        steering /= math.sqrt(len(each_test))
     # Model error is one more dimension, never observed. It adds floor² to the variance of each size.
     kept = np.sum(steering**2, axis=1)
     steering = _paired(steering, floors * kept) / (1 + floors**2 * kept)[:, None]
@@ -75,11 +82,6 @@ def leak_test(fit: Fit, settings: Settings, leak: Leak | None = None) -> LeakTes
         _paired(primary, 0.0), tails * _paired(secondary, unit_noise), steering, settings.pfa, settings.threshold
     )
     return LeakTest(detection, method, reason, dimension, len(secondary), gains / tails**2, seen)
-
-
-def _padded(vectors: Real, fit: Fit, whole: int) -> Real:
-    """A baseline may have less steady flow than the tests."""
-    return np.resize(vectors, (max(whole, min(len(vectors), 48)), vectors.shape[1]))
 
 
 def _root(rows: Real) -> Real:
@@ -96,7 +98,12 @@ def _paired(rows: Real, last: Complex | Real | float) -> Complex:
 def _seen(fit: Fit, errors: Real) -> Mask:
     """Where a leak's echo can be measured, and told from that of a reservoir and from the valve."""
     mesh = fit.mesh
-    clear = accuracy.in_time(fit) & ~mesh.at_the_valve & (mesh.from_ends_s > mesh.front_s / 2)
+    clear = (
+        accuracy.in_time(fit)
+        & ~accuracy.beside_open_ends(fit)
+        & ~mesh.at_the_valve
+        & (mesh.from_ends_s > accuracy.blur_s(fit))
+    )
     clear |= not clear.any()
     return np.asarray(clear & (errors <= max(_DEAF, 2 * errors[clear].min())))
 
@@ -115,7 +122,7 @@ def _choice(fit: Fit, settings: Settings, kept: Real, whole: int) -> tuple[Liter
                 "Add a repeat of the test, or use the default threshold."
             )
         why = "It was asked for." if asked != "auto" else f"LD-RSCM needs less noise data than LD-SCM: {supply}."
-        return "ld-rscm", why, min(full, max(whole, 48) - 1) if settings.threshold == "published" else full
+        return "ld-rscm", why, min(full, max(whole, FEWEST) - 1) if settings.threshold == "published" else full
     if whole < 2 * least:
         length_s = tests * fit.experiments[-1].observation.count / fit.mesh.rate_hz
         raise InputError(

@@ -20,8 +20,8 @@ class Branch(Lump):
 
     def __init__(self, mesh: Mesh, node: int, priors: list[Prior], device: Device | None = None) -> None:
         self.node, self._across = node, device in mesh.linking
-        edges = np.argwhere(node == mesh.edges.T)
-        self._edge, self._end = (mesh.cells + mesh.linking.index(device), 0) if device in mesh.linking else edges[0]
+        edge, self._end = map(int, np.argwhere(node == mesh.edges.T)[0])
+        self._edge = mesh.cells + mesh.linking.index(device) if device and self._across else edge
         self.prior = Prior.joined([believed("bend"), *priors])
 
     @abstractmethod
@@ -39,7 +39,7 @@ class Branch(Lump):
 
 
 class Resistance(Branch):
-    """The logarithm of a resistance against a `usual` one, its inertance, and how it changes with some time constants."""
+    """The logarithm of a resistance against a `usual` one, an inertance, and how the resistance changes slowly."""
 
     def __init__(self, mesh: Mesh, node: int, usual_s_m2: float, belief: str, device: Device | None = None) -> None:
         level, slow = believed(belief), believed("slow_response", np.ones(len(_SLOW_TIMES_S)), node)

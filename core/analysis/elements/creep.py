@@ -21,7 +21,7 @@ _COARSE_STEP = 8.0
 class Creep(Element):
     """An unknown for each time and each row of `groups`, which marks the spans that share it.
 
-    A term may be slightly negative, as a wall's own times fall between these. Held at zero, the error passes for a leak.
+    A plastic's term may be a little negative, as its own times fall between these and the error would pass for a leak.
     """
 
     def __init__(self, mesh: Mesh, groups: Mask, belief: str, step: float = _STEP) -> None:

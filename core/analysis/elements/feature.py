@@ -1,7 +1,7 @@
 """Something at one point that the drawing lacks."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import ClassVar
 
@@ -73,3 +73,7 @@ class Feature(Element):
     def echo(self, values: Real, experiment: Experiment) -> float:
         """Its first echo, as a share of the wave that meets it."""
         return (size := abs(self.size(values, experiment))) / (1 + size)
+
+
+def features_in(values: Mapping[Element, Real]) -> list[tuple[Feature, Real]]:
+    return [(each, own) for each, own in values.items() if isinstance(each, Feature)]

@@ -52,7 +52,7 @@ class Friction(Element):
 
 
 class Drag(Element):
-    """In one test: the velocity of any flow that the drawing lacks, and two terms of unsteady friction."""
+    """The velocity of any flow that the drawing lacks, and two terms of unsteady friction."""
 
     def __init__(self, mesh: Mesh) -> None:
         through = mesh.network.origin is not None or sum(node.kind != "junction" for node in mesh.joints) > 1

@@ -46,7 +46,7 @@ class Houses(Element):
 class HouseField(Element):
     """At each of the nodes that are heard best, the amounts of the principal shapes of a connection's admittance.
 
-    Connections come as a Poisson stream, so the variance at a node is in step with the length of main that it stands for.
+    Connections come as a Poisson stream, so a node's variance is in step with the length of main that it stands for.
     """
 
     cost = COSTS["houses"]

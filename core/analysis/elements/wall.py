@@ -30,7 +30,7 @@ class Wall(Element):
         runs = sparse.csr_array((np.ones(mesh.cells), (mesh.runs[mesh.cell_spans], cells)))
         parts.append(runs[np.setdiff1d(mesh.runs, mesh.runs[mesh.spans_at(mesh.valve)[:1]])])
         priors.append(believed("bore", np.ones(parts[-1].shape[0])))
-        self.basis = sparse.csr_array(sparse.vstack(parts), dtype=np.float32)
+        self.basis = sparse.csr_array(sparse.vstack(parts)).astype(np.float32)
         self.prior = Prior.joined(priors)
 
     def profile(self, values: Real) -> Real:

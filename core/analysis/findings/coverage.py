@@ -22,7 +22,7 @@ _A_LITTLE_MORE = 1.01
 NEARLY_ALL = 0.95
 
 
-def detectable_sizes(test: LeakTest, loudest: float = _LOUDEST) -> Real:
+def detectable_sizes(test: LeakTest, loudest: Real | float = _LOUDEST) -> Real:
     """In each cell. A large leak echoes less than in step with its size."""
     freedom = 2 * (test.secondary_count - (test.dimension if test.method == "ld-scm" else 0))
     # The size's error is itself only an estimate from the secondary data.
@@ -34,10 +34,9 @@ def detectable_sizes(test: LeakTest, loudest: float = _LOUDEST) -> Real:
 def scans_of(findings: Findings, positions: Positions) -> list[tuple[Link, Scan]]:
     """The score is the detector's own: that of the test for each leak, or for a further one, whichever is higher."""
     tests, fit = [*findings.leaks.values(), findings.further], findings.fit
-    scores, sizes = (
-        np.max([test.detection.score for test in tests], axis=0),
-        detectable_sizes(tests[0], _BURST if findings.leaks else _LOUDEST),
-    )
+    leaking = np.isin(fit.mesh.cell_spans, [leak.span for leak in findings.leaks])  # seen, however loud it had to be
+    sizes = detectable_sizes(tests[0], np.where(leaking, _BURST, _LOUDEST))
+    scores = np.max([test.detection.score for test in tests], axis=0)
     areas_m2, flows_l_s = sizes * areas_per_size_m2(fit.mesh), 1000 * sizes * flows_per_size_m3_s(fit.experiments[-1])
     threshold = tests[0].detection.score_threshold
     return [
@@ -57,7 +56,7 @@ def scans_of(findings: Findings, positions: Positions) -> list[tuple[Link, Scan]
 
 
 def around_the_test(pipes: Sequence[tuple[Link, Scan]], mesh: Mesh) -> list[Scan]:
-    """Of the pipes that are heard within one round trip. That is all of a small drawing, and in a town its nearer part."""
+    """Of the pipes that are heard within one round trip. That is all of a small drawing, or a town's nearer part."""
     near = np.maximum(mesh.echoes_s[mesh.starts], mesh.echoes_s[mesh.ends]) < mesh.site.trip_s * _A_LITTLE_MORE
     names = {piece.link.name for span in np.flatnonzero(near) for piece in mesh.pieces[span]}
     scans = [scan for link, scan in pipes if link.name in names and np.isfinite(scan.detectable_area_m2).any()]

@@ -27,7 +27,14 @@ def comparisons(fit: Fit) -> tuple[Comparison, ...]:
             shared = sum(other.channel == sensor.channel for other in sensors) > 1
             name = f"{sensor.channel} ({sensor.file})" if shared else sensor.channel
             curves.append(
-                Comparison(observation.trial.name, name, time_s, *heads_m[:, row], _clock_offset_s(fit, waves, row))
+                Comparison(
+                    observation.trial.name,
+                    name,
+                    time_s,
+                    heads_m[0, row],
+                    heads_m[1, row],
+                    _clock_offset_s(fit, waves, row),
+                )
             )
     return tuple(curves)
 

@@ -17,7 +17,7 @@ from core.analysis.findings.setup_checks import length_ratio
 from core.networks import Link, Place, locate
 
 _NORMAL_95 = float(special.ndtri(0.975))
-_LONG_TAILS = 1.35  # a position's likelihood falls more slowly than a parabola
+_LONG_TAILS = 1.3  # a position's likelihood falls more slowly than a parabola
 _POSITION_FLOOR = 0.03  # of a cell
 _DRAWN_LENGTH = 0.0004  # of the span
 _AREA_FLOOR = 0.01

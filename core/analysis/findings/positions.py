@@ -68,7 +68,7 @@ class Positions:
         return math.hypot(float(self.along_m(span, share, _DOUBT) - self.along_m(span, share)), _DOUBT * walk_m)
 
     def by_pipe(self) -> Iterator[tuple[list[Link], Real, Index]]:
-        """For each pipe of a network, or for the whole of a line: its links, some positions in order, and their cells."""
+        """For each pipe of a network, or a whole line: its links, some positions in order, and their cells."""
         mesh, found = self.mesh, dict[str | None, list[tuple[float, int]]]()
         for span, chain in enumerate(mesh.pieces):
             first, along_m, start_m = int(mesh.firsts[span]), self.cells_m[mesh.cells_of(span)], 0.0
@@ -81,7 +81,7 @@ class Positions:
                 middle_m = start_m + piece.length_m / 2
                 own = own or [(middle_m, np.argmin(np.abs(along_m - middle_m)))]
                 found.setdefault(mesh.pipe_name(piece.link), []).extend(
-                    (mesh.on_pipe(span, at)[1], first + n) for at, n in own
+                    (mesh.on_pipe(span, at)[1], first + int(n)) for at, n in own
                 )
                 start_m += piece.length_m
         for links in [list(mesh.network.links)] if mesh.site.is_line else ([link] for link in mesh.network.links):

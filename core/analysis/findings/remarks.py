@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from core.analysis import result
-from core.analysis.detection.accuracy import false_sizes, model_error
+from core.analysis.detection.accuracy import beside_open_ends, blur_s, false_sizes, model_error
 from core.analysis.detection.confirming import Findings
 from core.analysis.elements.feature import GROWTH, SIZE
+from core.analysis.elements.houses import HouseField
 from core.analysis.elements.leak import Leak
 from core.analysis.elements.open_end import OpenEnd
 from core.analysis.elements.outflows import Demands, ValveFlow
@@ -15,7 +16,6 @@ from core.analysis.elements.reservoir import Reservoir
 from core.analysis.elements.throttle import Throttle
 from core.analysis.findings.positions import Positions, place_words
 from core.analysis.inversion.fit import Fit
-from core.analysis.survey.mesh import Mesh
 from core.messages import Notice, figure
 from core.networks import listed
 
@@ -32,14 +32,18 @@ _WORDS = {
 }
 
 
-def remarks(findings: Findings, positions: Positions, features: tuple[result.Feature, ...]) -> Iterator[Notice]:
-    fit = findings.fit
+def shut_valves(features: tuple[result.Feature, ...]) -> Iterator[Notice]:
     for pipe, position_m in {each.pipe: each.position_m for each in features if each.kind == "shut"}.items():
         message = (
             f"No wave passes {place_words(pipe, position_m)}: a valve there is shut, though the drawing has the pipe "
             "open. The verdict allows for it. Open the valve, or mark the pipe as shut."
         )
         yield Notice("shut_valve", message)
+
+
+def remarks(findings: Findings, positions: Positions, features: tuple[result.Feature, ...]) -> Iterator[Notice]:
+    fit = findings.fit
+    yield from shut_valves(features)
     if things := [
         f"{_WORDS[each.kind]} {place_words(each.pipe, each.position_m)}" for each in features if each.kind in _WORDS
     ]:
@@ -69,7 +73,7 @@ def unseen_leaks(findings: Findings, positions: Positions) -> Iterator[tuple[int
     for leak in findings.unseen:
         cell = leak.cell(values := fit.model.values[leak])
         error = np.hypot(fit.errors(leak)[SIZE], false_sizes(fit, leak)[cell])
-        if values[SIZE] > _CLEAR * error and not fit.mesh.at_the_valve[cell] and not _part_of_an_end(fit.mesh, cell):
+        if values[SIZE] > _CLEAR * error and not fit.mesh.at_the_valve[cell] and not _part_of_an_end(fit, cell):
             message = (
                 f"An echo {positions.words(leak)} may be a leak, but this test cannot be sure of it. "
                 "Listen there, or test again with a faster closure or from another hydrant."
@@ -77,10 +81,12 @@ def unseen_leaks(findings: Findings, positions: Positions) -> Iterator[tuple[int
             yield cell, Notice("possible_leak", message)
 
 
-def _part_of_an_end(mesh: Mesh, cell: int) -> bool:
-    """Water may well leave at an open end or a device, but not beside a reservoir."""
-    span = mesh.cell_spans[cell]
-    return bool(mesh.from_ends_s[cell] < mesh.front_s and not {mesh.starts[span], mesh.ends[span]} & {*mesh.reservoirs})
+def _part_of_an_end(fit: Fit, cell: int) -> bool:
+    """Water may well leave at an open end or a device. Beside a reservoir, house connections look just like a leak."""
+    mesh, span = fit.mesh, fit.mesh.cell_spans[cell]
+    at_reservoir = bool({mesh.starts[span], mesh.ends[span]} & {*mesh.reservoirs})
+    close = mesh.from_ends_s[cell] < 2 * blur_s(fit) and (not at_reservoir or any(fit.model.all(HouseField)))
+    return bool(close or beside_open_ends(fit)[cell])
 
 
 def _further_leak(findings: Findings, positions: Positions) -> Notice:
@@ -121,7 +127,7 @@ def _open_valve(fit: Fit) -> list[Notice]:
 
 
 def _customers(findings: Findings, positions: Positions) -> Iterator[Notice]:
-    """An offtake and a leak at one place are the same to the wave. A model's demands are many houses, and no offtakes."""
+    """An offtake and a leak at one place are the same to the wave. A model's demands are no offtakes."""
     fit, mesh, (demands, flows_m3_s) = findings.fit, positions.mesh, list(findings.fit.model.all(Demands))[-1]
     if mesh.network.origin is not None or not len(flows_m3_s):
         return
@@ -137,7 +143,8 @@ def _customers(findings: Findings, positions: Positions) -> Iterator[Notice]:
         elif flow_m3_s > most:
             message = (
                 f"About {figure(1000 * flow_m3_s)} L/s leaves at {name}, where the setup has a demand of "
-                f"{figure(mesh.joints[node].demand_l_s)} L/s. A leak there cannot be told from the customer: read the meter."
+                f"{figure(mesh.joints[node].demand_l_s)} L/s. A leak there cannot be told from the customer: "
+                "read the meter."
             )
             yield Notice("near_demand", message)
 

@@ -8,7 +8,7 @@ from scipy.ndimage import uniform_filter1d
 
 from core.analysis import result
 from core.analysis.detection.accuracy import in_time
-from core.analysis.elements.feature import SIZE, Feature
+from core.analysis.elements.feature import SIZE, Feature, features_in
 from core.analysis.elements.leak import Leak
 from core.analysis.elements.step import Step
 from core.analysis.elements.throttle import Throttle
@@ -30,16 +30,17 @@ def walls_of(positions: Positions) -> tuple[tuple[WallProfile, ...], tuple[WallA
     """One profile for a line, or one for each pipe of a network. Each run is measured against its own median."""
     mesh, profile, draws = positions.mesh, positions.wall + positions.steps, _draws(positions.fit)
     change, error, anomalies = np.empty(mesh.cells), np.empty(mesh.cells), []
+    heard = in_time(positions.fit)
     for run in np.unique(mesh.runs):
         cells = np.flatnonzero(mesh.runs[mesh.cell_spans] == run)
         if mesh.site.is_line:
-            cells = cells[np.argsort([positions.of_cell(each)[1] for each in cells])]
+            cells = cells[np.argsort([positions.of_cell(each)[1] for each in cells.tolist()])]
         change[cells] = np.expm1(
             uniform_filter1d(profile[cells], _SMOOTHING, mode="nearest") - np.median(profile[cells])
         )
         own = uniform_filter1d(draws[:, cells], _SMOOTHING, axis=1, mode="nearest")
         error[cells] = np.sqrt(np.mean((own - own.mean(axis=1, keepdims=True)) ** 2, axis=0))
-        for first, stop, size in _standing_out(profile[cells], error[cells]):
+        for first, stop, size in _standing_out(profile[cells], error[cells]) if heard[cells].all() else ():
             places = [positions.of_cell(each) for each in cells[first:stop]]
             for pipe in dict.fromkeys(mesh.pipe_name(link) for link, _ in places):
                 own_m, half_m = (
@@ -49,7 +50,6 @@ def walls_of(positions: Positions) -> tuple[tuple[WallProfile, ...], tuple[WallA
                 anomalies.append(
                     WallAnomaly(pipe, max(min(own_m) - half_m, 0.0), max(own_m) + half_m, math.expm1(size))
                 )
-    heard = in_time(positions.fit)
     pipes = [
         (mesh.pipe_name(links[0]), at_m, cells) for links, at_m, cells in positions.by_pipe() if heard[cells].any()
     ]
@@ -59,7 +59,7 @@ def walls_of(positions: Positions) -> tuple[tuple[WallProfile, ...], tuple[WallA
 def features_of(positions: Positions) -> tuple[result.Feature, ...]:
     """What the drawing lacks and the latest tests hold, the loudest first. A change of bore is named from the valve."""
     fit, mesh, found, heard = positions.fit, positions.mesh, [], in_time(positions.fit)
-    for feature, values in fit.model.all(Feature):
+    for feature, values in features_in(fit.model.values):
         echo, cell, (link, position_m) = (
             feature.echo(values, fit.experiments[-1]),
             feature.cell(values),

@@ -17,8 +17,8 @@ class Budget:
 
     def ends_the_search(self) -> bool:
         """Ask only when there is more to try."""
-        self.cut_short |= self.spent >= self.work
-        return self.cut_short
+        self.cut_short |= (is_spent := self.spent >= self.work)
+        return is_spent
 
     def spend(self, work: float) -> None:
         """Also reports the progress, and so may be cancelled. Most analyses need a small share of the budget."""

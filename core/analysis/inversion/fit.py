@@ -8,6 +8,7 @@ The data of all experiments stand end to end, and the amounts of their steps and
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -29,7 +30,7 @@ class Fit:
         self.model, self.experiments, self.mesh = model, tuple(experiments), experiments[0].mesh
         self.waves = list(waves) or [model.waves(each) for each in experiments]
         ends = np.cumsum([0, *(len(each.residual) for each in self.waves)]).tolist()
-        self.parts = [slice(start, end) for start, end in zip(ends, ends[1:], strict=False)]
+        self.parts = [slice(start, end) for start, end in pairwise(ends)]
         self.weights: Real = np.concatenate([each.noise for each in experiments]) ** -0.5
         self.residual: Real = np.concatenate([each.residual for each in self.waves]) * self.weights
         self.spreads: Real = np.concatenate([model.spreads, *(each.spreads for each in self.waves)])
@@ -114,16 +115,9 @@ class Fit:
         if element is None:
             return self.posterior, self.departure
         slopes, rows = self.posterior.slopes.copy(), self.rows(element)
-        departure = (
-            self.departure
-            - (
-                self.tilts[rows]
-                + np.append(
-                    -self.offsets[rows[0]] * element.saturation(self.model.values[element]), self.offsets[rows[1:]]
-                )
-            )
-            @ slopes[rows]
-        )
+        # Its echo stays in the data, at the size that it really has, and its other unknowns stay as they are.
+        kept = self.offsets[rows] * np.append(-element.saturation(self.model.values[element]), np.ones(len(rows) - 1))
+        departure = self.departure - (self.tilts[rows] + kept) @ slopes[rows]
         slopes[rows] = 0
         return Posterior(slopes), departure
 

@@ -44,7 +44,7 @@ def improved(fit: Fit, budget: Budget, steps: int, learn: bool = True, enough: f
 
 
 def _step(fit: Fit, budget: Budget) -> tuple[Fit, float]:
-    """A better fit and its gain, or the same fit. Where the valley curves, a second step with the same slopes follows it."""
+    """A better fit and its gain, or the same fit. Where the valley curves, the same slopes give a second try."""
 
     def tried(step: Real) -> tuple[Fit, float]:
         new = fitted(fit.model.with_vector(fit.model.vector + step), fit.experiments, budget)

@@ -7,6 +7,7 @@ gives the other, so only the smaller is factored: a town has more unknowns than 
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import linalg
 from scipy.linalg import blas, lapack
 
@@ -81,5 +82,5 @@ class Posterior:
         return self._shares[1]
 
 
-def _squares(rows: Real) -> Real:
+def _squares(rows: NDArray[np.floating]) -> Real:
     return np.asarray(np.einsum("ij,ij->i", rows, rows), dtype=float)

@@ -74,7 +74,7 @@ def _hearing(site: Site, trial: Trial, notices: list[Notice], after_s: float) ->
             values[gauge.log.between(gauge.zero_s + a, gauge.zero_s + a + span_s)] for a in (-1.1 * span_s, 0)
         )
         stirs = not len(before) or (len(after) > 0 and np.ptp(after) > _STIRRED * np.ptp(before))
-        return stirs and site.arrivals_s[gauge.log.sensor] < _IN_TIME * after_s
+        return bool(stirs) and site.arrivals_s[gauge.log.sensor] < _IN_TIME * after_s
 
     silent = [gauge for gauge in trial.gauges[1:] if not hears(gauge)]
     notices += [silent_logger(gauge.log) for gauge in silent]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.analysis.elements.feature import SHUT, SIZE, Feature
+from core.analysis.elements.feature import SHUT, SIZE, Feature, features_in
 from core.analysis.elements.houses import HouseField
 from core.analysis.elements.leak import Leak
 from core.analysis.elements.pocket import Pocket
@@ -69,7 +69,7 @@ def features(fit: Fit) -> Iterator[Proposal]:
     """For each kind, the best one more, and the best in the place of each that there is; or that one dropped."""
     ages = (True, False) if fit.experiments[0].is_baseline else (True,)
     every = [found for kind in KINDS for is_new in ages for found in candidates(fit, kind, is_new)]
-    present = dict(fit.model.all(Feature))
+    present = dict(features_in(fit.model.values))
     for old in [None] * (len(present) < _MOST_FEATURES) + list(present):
         (posterior, departure), rest, lost = fit.without(old), fit.model.without(old), 0.0
         filtered = posterior.filtered(departure)

@@ -35,7 +35,7 @@ _STEPS = 6
 
 
 class Start:
-    """The fit to one view after another. `strain` is the χ² for each datum that the first views left without features."""
+    """The fit to one view after another. `strain` is what the first two leave without features: χ² for each datum."""
 
     def __init__(self, prepared: Prepared, budget: Budget) -> None:
         self.prepared, self._budget = prepared, budget

@@ -19,7 +19,7 @@ _MOST_DECAY = 20.0  # nepers in a cell: only a model far from the truth gets the
 
 
 class Stamp(NamedTuple):
-    """What a lump adds to an edge: a series admittance, a shunt admittance and an inflow at each end, a loss of head."""
+    """What a lump adds to an edge: a series admittance, a shunt and an inflow at each end, and a loss of head."""
 
     edge: int
     series: Complex
@@ -49,8 +49,8 @@ class Pipes:
 class Circuit:
     """`series` is by edge, and `head_losses` by cell. `shunt`, `inflow` and `driven` are by node.
 
-    `driven` is the inflow for a unit outflow at the valve, timed from when the front comes to its node. Each gauge logs its row of `responses` times the head at its
-    node among `gauge_nodes`.
+    `driven` is the inflow for a unit outflow at the valve, timed from when the front comes to its node.
+    Each gauge logs its row of `responses` times the head at its node among `gauge_nodes`.
     """
 
     def __init__(self, pipes: Pipes) -> None:
@@ -62,8 +62,8 @@ class Circuit:
         self.propagation.real = np.minimum(self.propagation.real, _MOST_DECAY)
         self.softening: Complex = compliance / inertia  # of the admittance
         half = np.exp(self.propagation / 2)
-        self.half_cosh: Complex = (half + 1 / half) / 2
-        self.half_sinh: Complex = (half - 1 / half) / 2
+        self.half_cosh: Complex = np.asarray((half + 1 / half) / 2)
+        self.half_sinh: Complex = np.asarray((half - 1 / half) / 2)
         admittances = 1 / pipes.impedances_s_m2[:, None]
         self.plain_series: Complex = (self.softening / (2 * self.half_sinh * self.half_cosh))[spans] * admittances
         self.plain_shunt: Complex = (self.softening * self.half_sinh / self.half_cosh)[spans] * admittances
@@ -89,7 +89,7 @@ class Circuit:
             self._in_cells.append(stamp_in)
 
     def nudged_stamps(self, nudge: float) -> list[tuple[Stamp, Stamp, Stamp]]:
-        """Each stamp in a cell, and what it would be if the cell's impedance, or its propagation, were so much larger."""
+        """Each stamp in a cell, and what it would be with the cell's impedance, or its propagation, nudged up."""
         harder, longer = copy.copy(self), copy.copy(self)
         harder.softening, longer.propagation = self.softening / (1 + nudge), self.propagation * (1 + nudge)
         return [(stamp_in(self), stamp_in(harder), stamp_in(longer)) for stamp_in in self._in_cells]

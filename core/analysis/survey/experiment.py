@@ -125,7 +125,9 @@ def _drawn(mesh: Mesh) -> tuple[LinearFlow, Real, Real]:
     others = np.full(mesh.edges.shape[1] - mesh.cells, np.median(losses))
     # Pipes in parallel share a flow as D^2.5, by the square law.
     lengths_m = np.append(mesh.cell_lengths_m, np.full(len(others), np.median(mesh.cell_lengths_m)))
-    linear = LinearFlow(*mesh.edges, np.sqrt(np.append(losses, others) * lengths_m), fixed := _sources(mesh))
+    linear = LinearFlow(
+        mesh.edges[0], mesh.edges[1], np.sqrt(np.append(losses, others) * lengths_m), fixed := _sources(mesh)
+    )
     losses = np.append(losses * np.maximum(mesh.friction_factors, _SMOOTHEST)[mesh.cell_spans], _SMOOTHEST * others)
     if all(link.flow_l_s is not None for link in mesh.network.links):
         means = [np.mean([(p.link.flow_l_s or 0) * np.sign(p.to_m - p.from_m) for p in c]) for c in mesh.pieces]
@@ -137,7 +139,7 @@ def _drawn(mesh: Mesh) -> tuple[LinearFlow, Real, Real]:
         outflows_m3_s[mesh.named[node.name]] += node.demand_l_s / 1000
     if not outflows_m3_s.any() and len(levels_m) < 2:
         return linear, losses, np.zeros(len(losses))
-    return linear, losses, steady_flows_m3_s(*mesh.edges, losses, fixed, outflows_m3_s, heads_m)
+    return linear, losses, steady_flows_m3_s(mesh.edges[0], mesh.edges[1], losses, fixed, outflows_m3_s, heads_m)
 
 
 def _sources(mesh: Mesh) -> Mask:

@@ -38,7 +38,7 @@ class Waves:
         given[list(circuit.driven), 0] = self._driven = np.array(list(circuit.driven.values())) * delays
         if self.experiment.heads is not None:
             given[:, 1] = circuit.inflows()
-        heads = np.asarray(self._admittance.heads(given))
+        heads = self._admittance.heads(given).astype(complex, copy=False)
         self._per_step, self._bent = heads[:, 0], heads[:, 1:].sum(axis=1)
         step = observation.timebase.record(observation.filtered(self._logged(self._per_step)))
         self.basis: Real = np.vstack([observation.delayed(step, observation.steps), observation.nuisance_vectors])
@@ -175,7 +175,7 @@ class Waves:
 
 
 class Weighed(Waves):
-    """The same waves, whose slopes are not vectors of data but their products with one `vector`. That is far quicker."""
+    """The same waves, whose slopes are not vectors of data but their products with one `vector`, which is quick."""
 
     def __init__(self, waves: Waves, vector: Real) -> None:
         cached = {name for name, member in vars(Waves).items() if isinstance(member, cached_property)}

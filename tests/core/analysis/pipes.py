@@ -6,7 +6,6 @@ from functools import cache
 import numpy as np
 
 from core import simulation as sim
-from core.analysis import analyse
 from core.pipeline import Section, Sensor, Setup
 
 MAIN = Setup((Section(600, 0.2, 1100),), (Sensor("P1", 600),))
@@ -62,10 +61,3 @@ def assert_found(result, scenario, setup=MAIN, *, metres=2.0, share=0.05):
     for leak, true in zip(result.leaks, truth, strict=True):
         assert abs(leak.position_m - true.position_m) < metres
         assert abs(leak.area_m2 / true.area_m2 - 1) < share
-
-
-def assert_placed(case, within_m, **options):
-    """The analysis of a random main finds one leak, near the true one."""
-    recordings, response = case.tested()
-    (leak,) = analyse(case.drawing, recordings, **options).leaks
-    assert abs(leak.position_m - response.leaks[0].position_m) <= within_m

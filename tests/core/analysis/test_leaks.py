@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 from core import simulation as sim
-from core.analysis import analyse
+from core.analysis import Settings, analyse
+from core.analysis.detection import testing
 from core.constants import GRAVITY_M_S2
 from core.pipeline import Section, Sensor, Setup
 from tests.core.analysis.pipes import INTACT, LEAK, LEAKY, MAIN, assert_found, codes, logged, solved
@@ -28,12 +29,28 @@ def test_a_leak_is_placed_and_sized_and_the_pipe_is_fitted():
     assert (result.p_value < 1e-9, result.warnings, result.simulated) == (True, (), True)
 
 
-def test_the_curve_passes_the_threshold_only_at_the_leak():
+def test_the_curve_is_the_detectors_own_score_and_peaks_at_the_leak(monkeypatch):
+    scores, detector = [], testing.ld_rscm
+
+    def spy(*arguments):
+        scores.append((detection := detector(*arguments)).score)
+        return detection
+
+    monkeypatch.setattr(testing, "ld_rscm", spy)
     scan = analyse(MAIN, [logged(LEAKY)]).scan
-    above_m = scan.position_m[scan.score > scan.threshold]
-    assert len(above_m)
-    assert np.abs(above_m - LEAK.position_m).max() < 15
-    assert scan.position_m[np.argmax(scan.score)] == pytest.approx(LEAK.position_m, abs=1)
+    own, further = scores[-2:]
+    assert scan.score == pytest.approx(np.maximum(np.maximum(own, further), 0))
+    assert scan.score.max() > 2 * scan.threshold > further.max()
+    assert scan.position_m[np.argmax(scan.score)] == pytest.approx(LEAK.position_m, abs=np.diff(scan.position_m).max())
+
+
+def test_a_leak_that_fails_its_test_is_not_in_the_modelled_trace():
+    """The same record, under a threshold that the leak passes and under one that it does not."""
+    faint = logged(replace(INTACT, leaks=(sim.Leak(220, 2.5e-6),)), noise=sim.Noise(0.05))
+    passed, failed = (analyse(MAIN, [faint], settings=Settings(pfa=pfa)) for pfa in (0.1, 1e-9))
+    assert (passed.verdict, failed.verdict) == ("leak", "no_leak")
+    with_leak, without = (each.comparisons[0].modelled_m for each in (passed, failed))
+    assert np.abs(with_leak - without).max() > 0.01
 
 
 @pytest.mark.parametrize("factor", [0.8, 1.2])
@@ -126,7 +143,7 @@ def test_a_valve_that_does_not_seat_is_reported_with_its_flow():
     scenario = replace(INTACT, valve=sim.ValveMove(0.06, end_opening=0.2))
     result = analyse(MAIN, [logged(scenario)])
     assert (result.verdict, codes(result)) == ("no_leak", ["valve_passing"])
-    assert "0.7 L/s" in result.warnings[0].message
+    assert float(result.warnings[0].message.split()[1]) == pytest.approx(0.7, abs=0.02)
     assert not solved(scenario).leaks
 
 
@@ -136,10 +153,9 @@ def test_a_wrong_bore_shows_in_the_flow():
     assert codes(analyse(replace(MAIN, flow_l_s=4), [logged(INTACT)])) == []
 
 
-def test_verdict_leaks_and_p_value_agree_for_a_leak_in_the_blind_stretch():
-    scenario = replace(INTACT, leaks=(sim.Leak(6, 6e-5),))
-    for seed in range(4):
-        result = analyse(MAIN, [logged(scenario, seed=seed)])
-        assert (result.verdict == "leak") == bool(result.leaks)
-        assert (result.verdict == "no_leak") == (result.p_value > 1e-3) or result.verdict == "inconclusive"
-        assert result.blind_m[0][1] > 6
+@pytest.mark.parametrize("seed", range(3))
+def test_a_leak_in_the_blind_stretch_is_neither_cleared_nor_put_elsewhere(seed):
+    result = analyse(MAIN, [logged(replace(INTACT, leaks=(sim.Leak(12, 3e-4),)), seed=seed)])
+    assert (result.verdict, result.leaks, codes(result)[0]) == ("inconclusive", (), "possible_leak")
+    assert float(result.warnings[0].message.split("about ")[1].split()[0]) < result.blind_m[0][1]
+    assert result.blind_m[0][1] > 12

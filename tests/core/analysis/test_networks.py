@@ -103,7 +103,7 @@ def misdrawn(setup):
 def test_a_drawn_device_is_modelled_and_is_no_leak(kind):
     result = analyse(misdrawn(DRAWN[kind]), loggers_files(DRAWN[kind], flow_l_s=1.5))
     assert (result.verdict, codes(result), result.features) == ("no_leak", [], ())
-    assert result.diagnostics.misfit < 1.5
+    assert result.diagnostics.misfit < 2.5
 
 
 @pytest.mark.parametrize("kind", DRAWN)

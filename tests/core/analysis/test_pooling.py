@@ -49,7 +49,7 @@ def test_a_file_given_twice_counts_once():
 
 
 def test_the_closures_of_one_file_are_repeats_unless_one_is_marked():
-    recording = end_to_end(*repeats(LEAKY, 3))
+    recording = end_to_end(*repeats(replace(LEAKY, periods=3.2), 3))
     result = analyse(MAIN, [recording])
     assert_found(result, LEAKY)
     assert result.diagnostics.tests == 3

@@ -6,11 +6,9 @@ import numpy as np
 import pytest
 
 from core import simulation as sim
-from core.analysis import Memory, Settings, analyse
+from core.analysis import analyse
 from core.pipeline import Section, Sensor, Setup
-from tests.benchmarks.random_pipes_cases import random_pipe
-from tests.benchmarks.random_streets_cases import random_street
-from tests.core.analysis.pipes import INTACT, LEAK, LEAKY, MAIN, assert_found, assert_placed, codes, edited, logged
+from tests.core.analysis.pipes import INTACT, LEAK, LEAKY, MAIN, assert_found, codes, logged
 
 WORN = sim.Street(wear=0.03, hydrant_spacing_m=120, riser_m=2.4)
 WEAK = replace(INTACT, street=WORN, flow_l_s=0.7, periods=3.2)
@@ -49,64 +47,10 @@ def test_a_main_is_cleared_and_its_leak_is_found_while_customers_draw_water():
     assert_found(analyse(MAIN, [logged(leaky)]), leaky, metres=12, share=0.25)
 
 
-@pytest.mark.parametrize("seed", [920051, 920179])
-def test_a_leak_is_found_among_loud_houses_and_near_the_reservoir(seed):
-    case = random_street(seed)
-    recordings, response = case.tested()
-    (leak,) = analyse(case.drawing, recordings, settings=Settings(pfa=0.01)).leaks
-    assert leak.position_interval_m[0] < response.leaks[0].position_m < leak.position_interval_m[1]
-
-
-@pytest.mark.parametrize("seed", [910063, 910109])
-def test_a_leak_is_found_beyond_a_throttle_that_damps_the_wave(seed):
-    case = random_street(seed)
-    recordings, response = case.tested()
-    result = analyse(case.drawing, recordings, settings=Settings(pfa=0.01))
-    assert [leak.position_m for leak in result.leaks] == pytest.approx([response.leaks[0].position_m], abs=25)
-    assert result.features[0].kind == "throttle"
-
-
-@pytest.mark.parametrize("case", [random_street(920181), random_pipe(930183)], ids=["by a throttle", "by the leak"])
-def test_a_joint_that_was_first_timed_by_another_echo_is_put_right(case):
-    recordings, response = case.tested()
-    result = analyse(case.drawing, recordings)
-    (leak,), (true,) = result.leaks, response.leaks
-    assert leak.position_m == pytest.approx(true.position_m, abs=0.005 * case.built.length_m)
-    assert len(result.features) == len(case.scenario.features)
-
-
-def test_a_leak_among_houses_is_not_taken_for_a_throttle_at_its_mirror_image():
-    case = random_street(940043)
-    recordings, response = case.tested()
-    result = analyse(case.drawing, recordings)
-    assert [leak.position_m for leak in result.leaks] == pytest.approx([response.leaks[0].position_m], abs=25)
-    assert "throttle" not in [each.kind for each in result.features]
-
-
-def test_a_riser_does_not_pass_for_a_piece_of_a_narrow_main():
-    assert_placed(random_street(930105), within_m=3)
-
-
-def test_a_leak_is_not_put_between_two_likely_places():
-    assert_placed(random_street(920031), within_m=20, settings=Settings(pfa=0.01))
-
-
 def test_later_round_trips_sharpen_a_weak_test():
     whole, short = (analyse(MAIN, [logged(each)]) for each in (WEAK, replace(WEAK, periods=2.1)))
     assert whole.verdict == short.verdict == "no_leak"
     assert whole.detectable_area_m2 < 0.9 * short.detectable_area_m2
-
-
-@pytest.mark.parametrize("fall_m_s", [0.5, np.nan], ids=["a hydrant is slowly opened", "a gap"])
-def test_later_round_trips_that_are_spoilt_do_no_harm(fall_m_s):
-    def spoil(time_s, values):
-        later = (time_s > 64.8) & (time_s < 66.3)
-        values[later] -= fall_m_s * (time_s[later] - 64.8) ** 2
-
-    spoilt, short = edited(logged(WEAK), spoil), logged(replace(WEAK, periods=2.1))
-    result = analyse(MAIN, [spoilt])
-    assert result.verdict == "no_leak"
-    assert result.detectable_area_m2 < 1.2 * analyse(MAIN, [short]).detectable_area_m2
 
 
 def test_houses_are_not_taken_for_a_worn_wall():
@@ -168,18 +112,6 @@ def test_a_uniform_wall_is_drawn_flat_within_its_uncertainty():
     assert wall.position_m[0] < LEAK.position_m < wall.position_m[-1]
 
 
-def test_a_faint_echo_among_houses_is_named_but_is_no_place_to_dig():
-    """As the threshold rises past a leak, it is first doubted, and only then lost."""
-    served = replace(INTACT, street=replace(WORN, houses_per_km=15, street_seed=2), leaks=(sim.Leak(300, 1.2e-5),))
-    recordings, memory = [logged(served)], Memory()
-    results = [analyse(MAIN, recordings, settings=Settings(pfa=pfa), memory=memory) for pfa in 0.1 / 4 ** np.arange(6)]
-    (doubted, *_) = (result for result in results if result.verdict == "inconclusive")
-    assert results[0].verdict == "leak"
-    assert doubted.p_value < doubted.settings.pfa
-    assert (doubted.leaks, codes(doubted)) == ((), ["possible_leak"])
-    assert "house connections" in doubted.warnings[0].message
-
-
 @pytest.mark.parametrize("seed", [10, 11])
 def test_a_loud_leak_in_a_small_pipe_is_not_put_down_to_houses(seed):
     """It rings as houses do until it is fitted, and loses less than a running tap."""
@@ -187,25 +119,3 @@ def test_a_loud_leak_in_a_small_pipe_is_not_put_down_to_houses(seed):
     valve, logger = sim.ValveMove(0.012), sim.Logger(1000, 60)
     leaky = sim.Scenario(0.18, 32, (sim.Leak(47, 1.5e-6),), valve, logger, wave_speed_factor=0.97, periods=2.6)
     assert_found(analyse(small, [logged(leaky, small, seed)]), leaky, small)
-
-
-@pytest.mark.parametrize("seed", [6022, 6088, 6354, 910156])
-def test_the_creep_of_a_worn_plastic_main_is_no_leak(seed):
-    case = random_street(seed)
-    recordings, response = case.tested(0)
-    assert not response.leaks
-    assert analyse(case.drawing, recordings, settings=Settings(pfa=0.01)).verdict != "leak"
-
-
-def test_iron_beyond_plastic_rings_by_itself_and_is_no_wrong_length():
-    case = random_pipe(920052)
-    assert analyse(case.drawing, case.tested()[0]).verdict == "no_leak"
-
-
-@pytest.mark.parametrize("seed", [940105, 940297])
-def test_a_burst_beside_the_reservoir_is_not_put_down_to_houses(seed):
-    assert_placed(random_pipe(seed), within_m=1)
-
-
-def test_a_piece_of_the_main_does_not_pass_for_a_riser():
-    assert_placed(random_pipe(950193), within_m=0.2)

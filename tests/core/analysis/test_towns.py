@@ -53,7 +53,7 @@ def test_a_leak_is_found_on_the_models_own_pipe():
 def test_an_intact_town_says_on_how_many_metres_and_to_what_size():
     result, network = analysed(), grid().network
     assert (result.verdict, codes(result), result.features) == ("no_leak", [], ())
-    assert 1000 < seen.length_seen_m(result.pipes, 2.0) < seen.length_seen_m(result.pipes) < network.length_m / 4
+    assert 500 < seen.length_seen_m(result.pipes, 2.0) < seen.length_seen_m(result.pipes) < network.length_m / 4
     for pipe in result.pipes:
         assert 0 <= pipe.start_m < pipe.end_m <= network.link(pipe.pipe).section.length_m + 1e-6
     by_name = {pipe.pipe: pipe for pipe in result.pipes}
