@@ -67,10 +67,8 @@ def analyse(
     # Threads would only get in each other's way. A trial model may overflow, and is then refused for its misfit.
     with threadpool_limits(1), np.errstate(all="ignore"):
         if fitted := memory and memory.recall(setup, given):
-            result, notices = (
-                _judged(improved(fitted.fit, budget, _STEPS_AGAIN), setup, settings, budget),
-                fitted.notices,
-            )
+            fit, notices = improved(fitted.fit, budget, _STEPS_AGAIN), fitted.notices
+            result = _judged(fit, setup, settings, budget)
         else:
             result, notices = _afresh(setup, given, settings, budget, memory)
     published = [_PUBLISHED] * (settings.threshold == "published")
@@ -100,10 +98,11 @@ def _afresh(
     if other := short_of_the_valve(recordings, fit):
         moved = solved(Start(other, budget), budget)
         prepared, fit = (other, moved) if misfit(moved) < _NO_WORSE * misfit(fit) else (prepared, fit)
-    result, earlier = _judged(fit, setup, settings, budget), prepared.observations[: fit.latest[0]]
+    result = _judged(fit, setup, settings, budget)
+    earlier, usual_work = prepared.observations[: fit.latest[0]], budget.work
 
     def result_for(tests: Sequence[Observation], settings: Settings) -> Result:
-        some, budget.spent = replace(prepared, observations=[*earlier, *tests]), 0.0
+        some, budget.work = replace(prepared, observations=[*earlier, *tests]), budget.spent + usual_work
         return _judged(solved(Start(some, budget), budget), setup, settings, budget)
 
     disputed = len(fit.latest) > 1 and (result.verdict == "inconclusive" or strained(fit))

@@ -57,15 +57,9 @@ def decide(findings: Findings, positions: Positions, cut_short: bool) -> tuple[V
     if further.detection.leak:
         return "inconclusive", _NEGATIVE if further.detection.size <= 0 else _UNPLACED
     # A line must be heard well along most of its length. In a network each pipe's own figures say what was seen.
-    sizes = coverage.detectable_sizes(further)
-    seen_m, wanted_m = (
-        mesh.cell_lengths_m[sizes < (_DEAFEST if mesh.site.is_line else np.inf)].sum(),
-        mesh.lengths_m.sum() / 2,
-    )
-    if (
-        seen_m > (wanted_m if mesh.site.is_line else min(wanted_m, _LEAST_SEEN_M))
-        and wave_m(waves) > _WEAKEST * waves.observation.noise_m
-    ):
+    deafest, least_m = (_DEAFEST, np.inf) if mesh.site.is_line else (np.inf, _LEAST_SEEN_M)
+    seen_m = mesh.cell_lengths_m[coverage.detectable_sizes(further) < deafest].sum()
+    if seen_m > min(mesh.lengths_m.sum() / 2, least_m) and wave_m(waves) > _WEAKEST * waves.observation.noise_m:
         return "no_leak", None
     return "inconclusive", _poor_fit(positions) if poor else _weak_wave(findings)
 
@@ -76,10 +70,8 @@ def result_of(findings: Findings, drawn: Setup, settings: Settings, cut_short: b
     (verdict, reason), features = decide(findings, positions, cut_short), features_of(positions)
     speeds_m_s, pipes = diagnostics.link_speeds_m_s(fit), coverage.scans_of(findings, positions)
     scans, test = [scan for _, scan in pipes], next(iter(findings.leaks.values()), findings.further)
-    detectable, ruled_out = (
-        coverage.sizes_along(coverage.around_the_test(pipes, fit.mesh), 0.5),
-        coverage.sizes_along(scans, coverage.NEARLY_ALL),
-    )
+    detectable = coverage.sizes_along(coverage.around_the_test(pipes, fit.mesh), 0.5)
+    ruled_out = coverage.sizes_along(scans, coverage.NEARLY_ALL)
     result = Result(
         verdict=verdict,
         method=test.method,

@@ -81,10 +81,8 @@ class Fit:
             return []
         draw, clutter = self.posterior.draws(1)[0], self._marked(lambda each: each.is_clutter)
         step = _NUDGE * (draw * self.spreads)[: len(clutter)] * clutter
-        vector, moved = (
-            draw @ self.posterior.slopes * self.weights / _NUDGE,
-            self.model.with_vector(self.model.vector + step),
-        )
+        vector = draw @ self.posterior.slopes * self.weights / _NUDGE
+        moved = self.model.with_vector(self.model.vector + step)
         pairs = (self.model, self.waves), (moved, [moved.waves(each.experiment) for each in self.waves])
         return [
             (model, [Weighed(w, vector[part]) for w, part in zip(own, self.parts, strict=True)]) for model, own in pairs

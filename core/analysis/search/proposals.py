@@ -105,10 +105,8 @@ def _rivals(fit: Fit, old: Feature, found: Candidates, gains: Real) -> Iterator[
     """
     values, spans = fit.model.values[old], fit.mesh.cell_spans
     blocking = isinstance(old, Step | Throttle) and values[SIZE] > 0
-    if (found.kind, found.is_new) != (
-        Throttle if blocking else Leak if isinstance(old, Step) else type(old),
-        old.is_new,
-    ):
+    rival = Throttle if blocking else Leak if isinstance(old, Step) else type(old)
+    if (found.kind, found.is_new) != (rival, old.is_new):
         return
     gains = np.where((spans == old.span) & (type(old) is found.kind), 0, gains)
     bests = sorted({int(spans[cell]): cell for cell in np.argsort(gains)}.values(), key=lambda cell: -gains[cell])
