@@ -10,8 +10,6 @@ from core.messages import InputError
 from core.recordings import Marks
 from tests.core.analysis.pipes import INTACT, LEAK, LEAKY, MAIN, assert_found, codes, end_to_end, logged, part
 
-NOISY = sim.Noise(0.08)
-
 
 def repeats(scenario, count, **logger):
     valves = [sim.ValveMove(0.06), sim.ValveMove(0.08, "linear"), sim.ValveMove(0.09, "late"), sim.ValveMove(0.05)]
@@ -19,8 +17,9 @@ def repeats(scenario, count, **logger):
     return [replace(recording, source=f"test{number}.csv") for number, recording in enumerate(made, 1)]
 
 
-def test_four_repeats_halve_the_detectable_leak():
-    one, four = (analyse(MAIN, repeats(INTACT, count, noise=NOISY)) for count in (1, 4))
+def test_four_repeats_halve_the_detectable_leak_where_noise_sets_it():
+    loud = sim.Noise(0.25)  # repeats do not average out what is unknown of the wall
+    one, four = (analyse(MAIN, repeats(INTACT, count, noise=loud)) for count in (1, 4))
     assert (four.verdict, four.diagnostics.tests) == ("no_leak", 4)
     assert four.detectable_area_m2 / one.detectable_area_m2 == pytest.approx(0.5, abs=0.12)
 
