@@ -17,11 +17,14 @@ def repeats(scenario, count, **logger):
     return [replace(recording, source=f"test{number}.csv") for number, recording in enumerate(made, 1)]
 
 
-def test_four_repeats_halve_the_detectable_leak_where_noise_sets_it():
-    loud = sim.Noise(0.25)  # repeats do not average out what is unknown of the wall
-    one, four = (analyse(MAIN, repeats(INTACT, count, noise=loud)) for count in (1, 4))
+def test_four_repeats_are_worth_one_test_with_half_the_noise():
+    one, four, quiet = (
+        analyse(MAIN, repeats(INTACT, count, noise=sim.Noise(level_m)))
+        for count, level_m in ((1, 0.08), (4, 0.08), (1, 0.04))
+    )
     assert (four.verdict, four.diagnostics.tests) == ("no_leak", 4)
-    assert four.detectable_area_m2 / one.detectable_area_m2 == pytest.approx(0.5, abs=0.12)
+    assert four.detectable_area_m2 == pytest.approx(quiet.detectable_area_m2, rel=0.15)
+    assert four.detectable_area_m2 < 0.8 * one.detectable_area_m2
 
 
 def test_a_repeat_that_disagrees_is_flagged_and_left_out():

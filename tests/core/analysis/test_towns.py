@@ -57,7 +57,8 @@ def test_an_intact_town_says_on_how_many_metres_and_to_what_size():
     for pipe in result.pipes:
         assert 0 <= pipe.start_m < pipe.end_m <= network.link(pipe.pipe).section.length_m + 1e-6
     by_name = {pipe.pipe: pipe for pipe in result.pipes}
-    assert by_name["0,0 north"].detectable_area_m2 < by_name["0,1 north"].detectable_area_m2
+    sizes_m2 = {name: pipe.detectable_area_m2 for name, pipe in by_name.items() if pipe.detectable_area_m2}
+    assert min(sizes_m2, key=sizes_m2.get) == "0,0 east"  # it has a logger at each end
     assert by_name[LEAK.pipe].detectable_area_m2 < LEAK.area_m2
 
 

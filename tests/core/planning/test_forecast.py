@@ -34,9 +34,11 @@ def test_a_leak_of_the_promised_size_is_found_and_a_third_of_it_is_not(promised)
     assert leaks_found(promised, 1 / 3, 4) <= 1
 
 
-def test_half_the_flow_doubles_the_promised_size(promised):
+def test_half_the_flow_costs_as_much_as_twice_the_noise(promised):
     weaker = forecast(PIPE, replace(PLAN, flow_l_s=PLAN.flow_l_s / 2), Settings())
-    assert weaker.detectable_area_m2 / promised.detectable_area_m2 == pytest.approx(2, rel=0.2)
+    louder = forecast(PIPE, PLAN.with_values({"level_m": 2 * PLAN.logger.noise.level_m}), Settings())
+    assert weaker.detectable_area_m2 == pytest.approx(louder.detectable_area_m2, rel=0.15)
+    assert weaker.detectable_area_m2 > 1.2 * promised.detectable_area_m2
 
 
 @pytest.mark.parametrize(

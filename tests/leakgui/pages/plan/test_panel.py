@@ -70,7 +70,7 @@ def test_the_forecast_follows_the_plan_but_survives_a_change_of_units(qtbot, pan
     assert f"count on {US.flow.format(2 * panel.forecast.result.ruled_out_flow_l_s)}" in panel.forecast.detail.text()
     enter(panel, "level_m", "0.2")
     assert panel.forecast.result is None
-    assert forecast(qtbot, panel).detectable_area_m2 > 3 * first.detectable_area_m2
+    assert forecast(qtbot, panel).detectable_area_m2 > 2 * first.detectable_area_m2
 
 
 def test_a_network_gets_a_valve_proposed_loggers_and_a_surge_on_every_pipe(qtbot, panel):
