@@ -45,7 +45,7 @@ def main() -> None:
     )
     along.plot(scan.position_m, scan.score, pen=pg.mkPen(MEASURED, width=2), antialias=True)
     along.addLine(y=scan.threshold, pen=pg.mkPen(LIGHT.leak, width=2, style=Qt.PenStyle.DashLine))
-    label(along, leak.position_m + 15, 0.7 * scan.score.max(), f"Leak at {leak.position_m:.0f} m")
+    label(along, leak.position_m - 50, 0.7 * scan.score.max(), f"Leak at {leak.position_m:.0f} m")
     chart.resize(900, 660)
     chart.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
     chart.show()
