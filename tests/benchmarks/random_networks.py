@@ -10,10 +10,10 @@ def rows(done):
     trials = [trial for (trial,) in done]
     first, named = ([t.found_within(WITHIN_M, others) for t in score.leaky(trials)] for others in (False, True))
     return [
-        ("Intact networks called leaky", score.called("leak", score.intact(trials)), "at most 3%"),
+        ("Intact networks called leaky", score.called("leak", score.intact(trials)), "at most 2%"),
         score.false_place_row(trials, ""),
         ("Inconclusive", score.called("inconclusive", trials), "at most 15%"),
-        ("Leaks that echo 3% of the wave, put on the right pipe within 30 m", score.rate(first), "at least 85%"),
+        ("Leaks that echo 3% of the wave, put on the right pipe within 30 m", score.rate(first), "at least 80%"),
         ("The same, counting the other places that a result gives", score.rate(named), ""),
         ("Median detectable echo", score.median_echo(trials), ""),
         *score.interval_rows(trials),

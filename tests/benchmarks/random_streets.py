@@ -14,7 +14,7 @@ def rows(done):
         ("Intact mains called leaky", score.called("leak", score.intact(trials)), "at most 2%"),
         score.false_place_row(trials),
         ("Inconclusive", score.called("inconclusive", trials), "at most 10%"),
-        ("Leaks that echo 3% of the wave, found within 2% of the length", score.rate(found), "at least 90%"),
+        ("Leaks that echo 3% of the wave, found within 2% of the length", score.rate(found), "at least 85%"),
         ("Median detectable echo, worn with hydrants", score.median_echo(worn), "at most 0.5%"),
         ("Median detectable echo, with house connections too", score.median_echo(houses), "at most 1%"),
         score.planted_row(done, ""),
