@@ -45,7 +45,7 @@ def by_majority(
     """The result of the repeats that agree, if they are most of them. `length_m` is that of all the pipes."""
     settings = pooled.settings
     alone = [result_for([test], Settings(pfa=settings.pfa)) for test in tests]
-    clear = [number for number, result in enumerate(alone) if result.verdict != "inconclusive"]
+    clear = [number for number, result in enumerate(alone) if _is_fitted(result)]
     groups = [[other for other in clear if _agree(alone[number], alone[other], length_m)] for number in clear]
     kept = max(groups, key=len, default=[])
     if not kept or len(kept) == len(tests):
@@ -70,6 +70,11 @@ def by_majority(
     return replace(result, warnings=(*result.warnings, *flags))
 
 
+def _is_fitted(result: Result) -> bool:
+    """A repeat that is only too faint to judge alone still counts with the others."""
+    return result.verdict != "inconclusive" or result.warnings[0].code == "weak_wave"
+
+
 def _agree(one: Result, other: Result, length_m: float) -> bool:
     pairs = ((one, other), (other, one))
     return all(_borne_out(leak, second, length_m) for first, second in pairs for leak in first.leaks)
@@ -89,7 +94,7 @@ def _borne_out(leak: Leak, result: Result, length_m: float) -> bool:
 
 
 def _finding(result: Result) -> str:
-    if result.verdict == "inconclusive":
+    if not _is_fitted(result):
         return "a wave that the model does not fit"
     leaks = [
         f"a leak of {figure(leak.flow_l_s)} L/s {place_words(leak.pipe, leak.position_m)}" for leak in result.leaks

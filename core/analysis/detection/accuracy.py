@@ -7,7 +7,7 @@ from scipy.ndimage import uniform_filter1d
 
 from core.analysis.elements.creep import Creep
 from core.analysis.elements.feature import Feature, features_in
-from core.analysis.elements.houses import HouseField
+from core.analysis.elements.houses import HouseField, Houses
 from core.analysis.elements.leak import flows_per_size_m3_s
 from core.analysis.elements.open_end import OpenEnd
 from core.analysis.elements.step import Step
@@ -27,7 +27,8 @@ _POOR_FIT = 1.2  # over the noise
 _SPEED_IN_DOUBT = 0.18
 _RINGING_S = 0.025  # an eighth of a period of the longer house connections
 _SMEAR = 0.05  # of the round trip, for each unit of creep
-_OF_A_DRAW = 0.3
+_OF_A_DRAW = 0.8  # so that a leak must pass the largest draw of a household
+_FEW_HOUSES = 0.003  # a metre: a worn main with hydrants is fitted with fewer
 _LEVELS_A_TRIP = 16
 _WHOLE_ECHO = 3.0  # fronts
 
@@ -68,9 +69,14 @@ def model_error(fit: Fit) -> float:
     return min(errors)
 
 
+def among_houses(fit: Fit) -> bool:
+    """Where a record is too slow or too faint for their field, a rough wall stands in for it, but their mean shows."""
+    return any(fit.model.all(HouseField)) or sum(values.sum() for _, values in fit.model.all(Houses)) > _FEW_HOUSES
+
+
 def tails(fit: Fit) -> float:
     """By how much the noise is taken as larger. House connections are few and loud, and no normal law."""
-    return _AMONG_HOUSES if any(fit.model.all(HouseField)) or misfit(fit) > _POOR_FIT else 1.0
+    return _AMONG_HOUSES if among_houses(fit) or misfit(fit) > _POOR_FIT else 1.0
 
 
 def false_sizes(fit: Fit, tested: Feature | None) -> Real:
@@ -83,7 +89,7 @@ def false_sizes(fit: Fit, tested: Feature | None) -> Real:
     echo = math.hypot(_OF_THE_SOLVERS, creeping, _OF_MISFIT * model_error(fit), _OF_ECHOES * max(others, default=0.0))
     # A leak at the travel time τ from a fixed head shows only as sin²ωτ, at the frequencies that the model knows least.
     nearness = 2 * (blur_s(fit) / fit.mesh.from_ends_s) ** 2
-    draw_m3_s = _OF_A_DRAW * BELIEFS["house_draw"].spread / 1000 * any(fit.model.all(HouseField))
+    draw_m3_s = _OF_A_DRAW * BELIEFS["house_draw"].spread / 1000 * among_houses(fit)
     return np.asarray(np.hypot(echo * (1 + nearness), draw_m3_s / flows_per_size_m3_s(last)))
 
 

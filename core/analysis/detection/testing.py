@@ -41,6 +41,7 @@ class LeakTest:
     secondary_count: int
     gains: Real
     tested: Mask
+    among_houses: bool
 
 
 def leak_test(fit: Fit, settings: Settings, leak: Leak | None = None) -> LeakTest:
@@ -81,7 +82,8 @@ def leak_test(fit: Fit, settings: Settings, leak: Leak | None = None) -> LeakTes
     detection = detector(
         _paired(primary, 0.0), tails * _paired(secondary, unit_noise), steering, settings.pfa, settings.threshold
     )
-    return LeakTest(detection, method, reason, dimension, len(secondary), gains / tails**2, seen)
+    houses = accuracy.among_houses(fit)
+    return LeakTest(detection, method, reason, dimension, len(secondary), gains / tails**2, seen, houses)
 
 
 def _root(rows: Real) -> Real:

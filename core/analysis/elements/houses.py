@@ -12,7 +12,7 @@ from core.analysis.priors import COSTS, believed
 from core.analysis.survey.circuit import Circuit, Pipes
 from core.analysis.survey.mesh import Mesh
 from core.analysis.survey.waves import Vectors, Waves
-from core.arrays import Complex, Index, Real
+from core.arrays import Complex, Real
 from core.constants import GRAVITY_M_S2
 from core.hydraulics.media import side_pipes
 from core.hydraulics.timebase import Timebase
@@ -44,9 +44,10 @@ class Houses(Element):
 
 
 class HouseField(Element):
-    """At each of the nodes that are heard best, the amounts of the principal shapes of a connection's admittance.
+    """At the nodes, the amounts of the principal shapes of a connection's admittance.
 
     Connections come as a Poisson stream, so a node's variance is in step with the length of main that it stands for.
+    Where the amounts would be too many, the fainter are thinned out evenly, and those kept take on their variance.
     """
 
     cost = COSTS["houses"]
@@ -59,17 +60,29 @@ class HouseField(Element):
         count = min(int(np.searchsorted(np.cumsum(sizes**2), 0.99 * np.sum(sizes**2))) + 1, _MOST_SHAPES)
         self._mixtures = mixtures[:, :count].T / np.sqrt(len(_TIMES_S))
         lengths_m = np.bincount(mesh.cell_nodes.ravel(), np.tile(mesh.cell_lengths_m / 2, 2), mesh.outlet + 1)
-        loudness = lengths_m * np.sum(waves.vectors(waves.shunts) ** 2, axis=1)
-        self._nodes: Index = np.sort(np.argsort(-loudness)[: min(int(_MOST_SLOPES / data / count) + 1, mesh.outlet)])
-        self.prior = believed("house_field", np.repeat(np.sqrt(lengths_m[self._nodes] + 1e-6), count))
+        loudness = np.outer(sizes[:count] ** 2, lengths_m * np.sum(waves.vectors(waves.shunts) ** 2, axis=1))
+        weights = thinned(loudness[:, : mesh.outlet], _MOST_SLOPES / data)
+        self._shapes, self._nodes = np.nonzero(weights)
+        self.prior = believed("house_field", np.sqrt((lengths_m[self._nodes] + 1e-6) * weights[weights > 0]))
 
     def connect(self, values: Real, circuit: Circuit) -> None:
+        amounts = np.zeros((len(circuit.shunt), len(self._mixtures)))
+        amounts[self._nodes, self._shapes] = values
         shapes = self._mixtures @ _admittances(circuit.experiment.observation.timebase)
-        circuit.shunt[self._nodes] += (values.reshape(len(self._nodes), -1) @ shapes.view(float)).view(complex)
+        circuit.shunt += (amounts @ shapes.view(float)).view(complex)
 
     def slopes(self, values: Real, waves: Waves) -> Vectors:
         shapes = (self._mixtures @ _admittances(waves.observation.timebase)).astype(np.complex64)
-        return waves.vectors(waves.shunts[self._nodes, None] * shapes[:, None]).reshape(len(values), -1)
+        return waves.vectors(waves.shunts[self._nodes] * shapes[self._shapes, None])
+
+
+def thinned(sizes: Real, most: float) -> Real:
+    """For how many each stands, or 0 if it is dropped: a systematic sample, with chances in step with the sizes."""
+    rising = np.sort(sizes, axis=None).astype(float) + 1e-300
+    scale = np.max((most - np.arange(len(rising))[::-1]) / np.cumsum(rising))
+    chances = np.minimum(sizes * scale, 1)
+    kept = np.diff(np.floor(np.cumsum(chances) + 0.5), prepend=0).reshape(sizes.shape) > 0
+    return np.asarray(kept / np.maximum(chances, 1e-300))
 
 
 def _felt(mesh: Mesh) -> Real:

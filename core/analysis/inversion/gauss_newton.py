@@ -16,6 +16,7 @@ from core.arrays import Real
 _SHORTENINGS = (1.0, 0.35, 0.1)
 _CURVED = 0.5
 _MOST_PASSES = 6
+_PATIENCE = 2  # steps
 _UNSETTLING = 5.0  # χ²: after a smaller gain the flow is as good as it was
 _WORK_AN_ENTRY = 3000  # of a field, against a multiplication in a matrix product
 
@@ -23,8 +24,10 @@ _WORK_AN_ENTRY = 3000  # of a field, against a multiplication in a matrix produc
 def improved(fit: Fit, budget: Budget, steps: int, learn: bool = True, enough: float = 2.0) -> Fit:
     """Stops early when a step gains less than `enough`.
 
-    Without `learn` the model stays linear and the noise as it is, and the clutter keeps its usual size.
+    A step lowers χ² alone, and the variances that are learnt from it can run away, so the fit with the most evidence
+    is kept. Without `learn` the model stays linear and the noise as it is, and the clutter keeps its usual size.
     """
+    best, best_number = fit, 0
     for number in range(steps):
         budget.spend(fit.work)
         moved, gain = _step(fit, budget)
@@ -38,9 +41,12 @@ def improved(fit: Fit, budget: Budget, steps: int, learn: bool = True, enough: f
             fit = fitted(model, [_settled(moved, each, learn) for each in experiments], budget)
         else:
             fit = Fit(model, experiments, moved.waves)
-        if (abs(before.objective - fit.objective) < enough and gain < 5 * enough) if learn else gain < enough:
+        if number == 0 or not learn or fit.objective < best.objective:
+            best, best_number = fit, number
+        at_rest = (abs(before.objective - fit.objective) < enough and gain < 5 * enough) if learn else gain < enough
+        if at_rest or number - best_number == _PATIENCE:
             break
-    return fit
+    return best
 
 
 def _step(fit: Fit, budget: Budget) -> tuple[Fit, float]:

@@ -27,7 +27,7 @@ _LOUD = 0.25  # of the wave
 _RIVAL = 0.3  # of the χ² that the feature explains
 _MOST_RIVALS = 2
 _NEAR_CELLS = 2
-_MISFIT = 1.1
+_EXCESS = 1.1  # of the noise's variance
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,4 +148,4 @@ def houses(fit: Fit) -> Iterator[Proposal]:
 def _excess(fit: Fit) -> float:
     """What the noise that has been learnt costs the evidence, or 0 if that is little."""
     total = -2 * float(np.log(fit.weights).sum())
-    return total if total > np.log(_MISFIT) * len(fit.weights) else 0.0
+    return total if total > np.log(_EXCESS) * len(fit.weights) else 0.0
