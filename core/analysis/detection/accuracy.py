@@ -28,7 +28,6 @@ _SPEED_IN_DOUBT = 0.18
 _RINGING_S = 0.025  # an eighth of a period of the longer house connections
 _SMEAR = 0.05  # of the round trip, for each unit of creep
 _OF_A_DRAW = 0.8  # so that a leak must pass the largest draw of a household
-_FEW_HOUSES = 0.003  # a metre: a worn main with hydrants is fitted with fewer
 _LEVELS_A_TRIP = 16
 _WHOLE_ECHO = 3.0  # fronts
 
@@ -70,8 +69,7 @@ def model_error(fit: Fit) -> float:
 
 
 def among_houses(fit: Fit) -> bool:
-    """Where a record is too slow or too faint for their field, a rough wall stands in for it, but their mean shows."""
-    return any(fit.model.all(HouseField)) or sum(values.sum() for _, values in fit.model.all(Houses)) > _FEW_HOUSES
+    return any(fit.model.all(HouseField)) or any(each.show(values) for each, values in fit.model.all(Houses))
 
 
 def tails(fit: Fit) -> float:

@@ -22,6 +22,7 @@ _TIMES_S = np.geomspace(3.5, 30, 48) / 350
 _ADMITTANCE_M2_S = 1.4e-5
 _LOSS_ANGLE, _FRICTION = 0.07, 0.03
 _CLASSES = 12
+_FEW = 0.003  # a metre: a worn main with hydrants is fitted with fewer
 _MOST_SHAPES = 14
 _MOST_SLOPES = 2.2e6  # unknowns times data
 
@@ -31,6 +32,9 @@ class Houses(Element):
 
     def __init__(self) -> None:
         self.prior = believed("house_density", np.ones(_CLASSES))
+
+    def show(self, values: Real) -> bool:
+        return bool(values.sum() > _FEW)
 
     def shape(self, values: Real, pipes: Pipes) -> None:
         pipes.compliance += np.outer(_felt(pipes.mesh), values @ self._terms(pipes.experiment.observation.timebase))

@@ -141,8 +141,12 @@ def houses(fit: Fit) -> Iterator[Proposal]:
         if fit.posterior.determined[fit.rows(field)].sum() < field.cost:
             yield Proposal("houses", (field,), field.cost, fit.model.without(field))
     if (excess := _excess(fit)) and not any(fit.model.all(HouseField)):
-        field = HouseField(fit.waves[-1], len(fit.residual))
-        yield Proposal("houses", (HouseField,), excess, fit.model.with_values(field, field.prior.mean))
+        yield Proposal("houses", (HouseField,), excess, with_house_field(fit))
+
+
+def with_house_field(fit: Fit) -> Model:
+    field = HouseField(fit.waves[-1], len(fit.residual))
+    return fit.model.with_values(field, field.prior.mean)
 
 
 def _excess(fit: Fit) -> float:
