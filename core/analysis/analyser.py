@@ -1,6 +1,7 @@
 """The one way from recordings to a result, for the window and the command line alike."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -14,7 +15,7 @@ from core.analysis.inversion.fit import Fit
 from core.analysis.inversion.gauss_newton import improved
 from core.analysis.memory import Fitted, Memory
 from core.analysis.preparation.observation import Observation
-from core.analysis.preparation.preparing import Recordings, prepare
+from core.analysis.preparation.preparing import Prepared, Recordings, prepare
 from core.analysis.repeats import by_majority, strained
 from core.analysis.result import Result
 from core.analysis.search.slips import best_start, short_of_the_valve
@@ -30,7 +31,7 @@ _PUBLISHED = Notice(
     "published_threshold",
     "The paper's threshold was used as printed. False alarms can be many times as frequent as asked.",
 )
-_CUT_SHORT = Notice(
+CUT_SHORT = Notice(
     "search_cut_short",
     "The search reached its limit on work with more left to try, so the main may hold features that it has not named. "
     "What is still unexplained counts as noise in the verdict and its sizes.",
@@ -59,59 +60,69 @@ def analyse(
     `effort` multiplies the work that the search for features may do.
     Raises InputError for input that cannot be used, and Cancelled if `progress` does.
     """
-    progress.report(0.0, "Finding the closure")
-    check_setup(setup)
-    if not recordings:
-        raise InputError("There is no recording. Give the logger's file of the valve test.")
     given, budget = Recordings(recordings, noise, baseline), Budget(effort * USUAL_WORK, progress)
-    # Threads would only get in each other's way. A trial model may overflow, and is then refused for its misfit.
-    with threadpool_limits(1), np.errstate(all="ignore"):
+    return examined(setup, given, settings, budget, memory)[0]
+
+
+def examined(
+    setup: Setup, given: Recordings, settings: Settings, budget: Budget, memory: Memory | None = None
+) -> tuple[Result, Prepared | None]:
+    """The result; and unless it comes from memory, the reading of the setup that it rests on."""
+    budget.progress.report(0.0, "Finding the closure")
+    check_setup(setup)
+    if not given.tests:
+        raise InputError("There is no recording. Give the logger's file of the valve test.")
+    with calmly():
         if fitted := memory and memory.recall(setup, given):
-            fit, notices = improved(fitted.fit, budget, _STEPS_AGAIN), fitted.notices
-            result = _judged(fit, setup, settings, budget)
+            fit, notices, prepared = improved(fitted.fit, budget, _STEPS_AGAIN), fitted.notices, None
+            result = judged(fit, setup, settings, budget)
         else:
-            result, notices = _afresh(setup, given, settings, budget, memory)
+            result, notices, prepared = _afresh(setup, given, settings, budget, memory)
     published = [_PUBLISHED] * (settings.threshold == "published")
-    progress.report(1.0, "Done")
-    return replace(
-        result,
-        warnings=tuple(dict.fromkeys((*result.warnings, *published, *notices))),
-        against_baseline=bool(baseline),
-        simulated=any(recording.simulated for recording in recordings),
-    )
+    budget.progress.report(1.0, "Done")
+    warnings = tuple(dict.fromkeys((*result.warnings, *published, *notices)))
+    simulated = any(recording.simulated for recording in given.tests)
+    return replace(result, warnings=warnings, against_baseline=bool(given.baseline), simulated=simulated), prepared
 
 
-def _judged(fit: Fit, setup: Setup, settings: Settings, budget: Budget) -> Result:
+@contextmanager
+def calmly() -> Iterator[None]:
+    """Threads would only get in each other's way. A trial model may overflow, and is then refused for its misfit."""
+    with threadpool_limits(1), np.errstate(all="ignore"):
+        yield
+
+
+def judged(fit: Fit, setup: Setup, settings: Settings, budget: Budget) -> Result:
     budget.step = "Testing for leaks"
     return result_of(confirmed(fit, settings, budget), setup, settings, budget.cut_short)
 
 
 def _afresh(
     setup: Setup, recordings: Recordings, settings: Settings, budget: Budget, memory: Memory | None
-) -> tuple[Result, tuple[Notice, ...]]:
-    """The result, and the notices about its recordings and its search."""
+) -> tuple[Result, tuple[Notice, ...], Prepared]:
+    """The result, the notices about its recordings and its search, and the reading of the setup."""
     typed = prepare(setup, recordings)
     if not typed.observations:
-        return untested(typed.site, settings, typed.faults), tuple(typed.notices)
+        return untested(typed.site, settings, typed.faults), tuple(typed.notices), typed
     start, slips = best_start(recordings, typed, budget)
-    prepared, fit = start.prepared, solved(start, budget)
+    prepared, fit = start.visits[0], solved(start, budget)
     if other := short_of_the_valve(recordings, fit):
-        moved = solved(Start(other, budget), budget)
+        moved = solved(Start([other], budget), budget)
         prepared, fit = (other, moved) if misfit(moved) < _NO_WORSE * misfit(fit) else (prepared, fit)
-    result = _judged(fit, setup, settings, budget)
+    result = judged(fit, setup, settings, budget)
     earlier, usual_work = prepared.observations[: fit.latest[0]], budget.work
 
     def result_for(tests: Sequence[Observation], settings: Settings) -> Result:
         some, budget.work = replace(prepared, observations=[*earlier, *tests]), budget.spent + usual_work
-        return _judged(solved(Start(some, budget), budget), setup, settings, budget)
+        return judged(solved(Start([some], budget), budget), setup, settings, budget)
 
     disputed = len(fit.latest) > 1 and (result.verdict == "inconclusive" or strained(fit))
     if disputed:
         result = by_majority(result, prepared.observations[len(earlier) :], fit.mesh.lengths_m.sum(), result_for)
     left_out = [Notice(each.code, f"One test was left out. {each.message}") for each in prepared.faults]
-    notices = (*slips, *[_CUT_SHORT] * budget.cut_short, *left_out, *prepared.notices)
+    notices = (*slips, *[CUT_SHORT] * budget.cut_short, *left_out, *prepared.notices)
     if slips:  # a slip that explains the sensors' places says all that there is to say of them
         result = replace(result, warnings=tuple(each for each in result.warnings if each.code != "sensor_moved"))
     elif memory and prepared is typed and not disputed and result.verdict != "inconclusive":
         memory.keep(setup, recordings, Fitted(fit, notices))
-    return result, notices
+    return result, notices, prepared

@@ -40,7 +40,7 @@ _UNPLACED = Notice(
 
 def decide(findings: Findings, positions: Positions, cut_short: bool) -> tuple[Verdict, Notice | None]:
     """The verdict, and the reason if it is inconclusive. `cut_short` says that the budget ended the search."""
-    fit, further, waves = findings.fit, findings.further, findings.fit.waves[-1]
+    fit, further = findings.fit, findings.further
     mesh, poor = fit.mesh, misfit(fit) > _MISFIT
     if poor and (boiling := _boiling(positions)):
         return "inconclusive", boiling
@@ -59,7 +59,8 @@ def decide(findings: Findings, positions: Positions, cut_short: bool) -> tuple[V
     # A line must be heard well along most of its length. In a network each pipe's own figures say what was seen.
     deafest, least_m = (_DEAFEST, np.inf) if mesh.site.is_line else (np.inf, _LEAST_SEEN_M)
     seen_m = mesh.cell_lengths_m[coverage.detectable_sizes(further) < deafest].sum()
-    if seen_m > min(mesh.lengths_m.sum() / 2, least_m) and wave_m(waves) > _WEAKEST * waves.observation.noise_m:
+    strong = any(wave_m(each) > _WEAKEST * each.observation.noise_m for each in fit.last_waves)
+    if seen_m > min(mesh.lengths_m.sum() / 2, least_m) and strong:
         return "no_leak", None
     return "inconclusive", _poor_fit(positions) if poor else _weak_wave(findings)
 
@@ -70,7 +71,7 @@ def result_of(findings: Findings, drawn: Setup, settings: Settings, cut_short: b
     (verdict, reason), features = decide(findings, positions, cut_short), features_of(positions)
     speeds_m_s, pipes = diagnostics.link_speeds_m_s(fit), coverage.scans_of(findings, positions)
     scans, test = [scan for _, scan in pipes], next(iter(findings.leaks.values()), findings.further)
-    detectable = coverage.sizes_along(coverage.around_the_test(pipes, fit.mesh), 0.5)
+    detectable = coverage.sizes_along(coverage.around_the_test(pipes, [each.mesh for each in fit.last_waves]), 0.5)
     ruled_out = coverage.sizes_along(scans, coverage.NEARLY_ALL)
     result = Result(
         verdict=verdict,
@@ -90,7 +91,7 @@ def result_of(findings: Findings, drawn: Setup, settings: Settings, cut_short: b
         pipes=() if is_line else tuple(coverage.coverage_of(*each, speeds_m_s[each[0].name]) for each in pipes),
         comparisons=diagnostics.comparisons(fit),
         diagnostics=diagnostics.diagnostics(findings),
-        warnings=(*filter(None, [reason]), *setup_warnings(positions, drawn)),
+        warnings=(*filter(None, [reason]), *(setup_warnings(positions, drawn) if len(fit.visits) == 1 else ())),
     )
     if reason:  # a shut valve may be why so little was seen, but a fit that has failed is no ground to name one
         shut = tuple(each for each in features if each.kind == "shut" and reason.code == "weak_wave")
@@ -134,7 +135,8 @@ def _weak_wave(findings: Findings) -> Notice:
 
 
 def _poor_fit(positions: Positions) -> Notice:
-    site, trial, features = positions.mesh.site, positions.fit.waves[-1].observation.trial, features_of(positions)
+    last, features = positions.fit.experiments[-1], features_of(positions)
+    site, trial = last.mesh.site, last.observation.trial
     if seems_slow(site, trial):
         return slow_closure(site, trial)
     echo = (

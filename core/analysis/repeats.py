@@ -1,6 +1,6 @@
 """Repeats are fitted together. Where one of them tells another story, each is judged alone."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -17,23 +17,29 @@ from core.analysis.search.proposals import candidates
 from core.analysis.settings import Settings
 from core.messages import Notice, figure
 
-_APART = 4.5  # standard deviations
+APART = 4.5  # standard deviations
 _WORSE = 2.0  # times the residual of the best repeat
 
 
 def strained(fit: Fit) -> bool:
     """Whether one repeat is fitted far worse than another, or alone holds the echo of a leak or lacks one."""
-    signatures, left = next(candidates(fit, LeakElement)).vectors, fit.posterior.filtered(fit.departure)
-    for part in (fit.parts[number] for number in fit.latest):
-        own = np.zeros_like(signatures)
-        own[:, part] = signatures[:, part]
-        energies = fit.posterior.energies(own) + 1e-12
-        if np.max(np.abs(own @ left) / np.sqrt(energies + (false_sizes(fit, None) * energies) ** 2)) > _APART:
-            return True
+    if max(own_echoes(fit, [[number] for number in fit.latest])) > APART:
+        return True
     if any(fit.model.all(HouseField)):  # customers' taps disturb one repeat more than another
         return False
     lows = [fit.experiments[number].noise[:40].mean() for number in fit.latest]
     return bool(max(lows) > _WORSE**2 * min(lows))
+
+
+def own_echoes(fit: Fit, sets: Sequence[Sequence[int]]) -> Iterator[float]:
+    """For each set of experiments, the clearest echo of a leak that it alone holds or lacks, in standard deviations."""
+    signatures, left = next(candidates(fit, LeakElement)).vectors, fit.posterior.filtered(fit.departure)
+    floors = false_sizes(fit, None)
+    for numbers in sets:
+        own, part = np.zeros_like(signatures), slice(fit.parts[numbers[0]].start, fit.parts[numbers[-1]].stop)
+        own[:, part] = signatures[:, part]
+        energies = fit.posterior.energies(own) + 1e-12
+        yield float(np.max(np.abs(own @ left) / np.sqrt(energies + (floors * energies) ** 2)))
 
 
 def by_majority(
@@ -45,13 +51,13 @@ def by_majority(
     """The result of the repeats that agree, if they are most of them. `length_m` is that of all the pipes."""
     settings = pooled.settings
     alone = [result_for([test], Settings(pfa=settings.pfa)) for test in tests]
-    clear = [number for number, result in enumerate(alone) if _is_fitted(result)]
+    clear = [number for number, result in enumerate(alone) if is_fitted(result)]
     groups = [[other for other in clear if _agree(alone[number], alone[other], length_m)] for number in clear]
     kept = max(groups, key=len, default=[])
     if not kept or len(kept) == len(tests):
         return pooled
     if 2 * len(kept) <= len(clear):
-        stories = "; ".join(f"{test.trial.name}: {_finding(each)}" for test, each in zip(tests, alone, strict=True))
+        stories = "; ".join(f"{test.trial.name}: {finding(each)}" for test, each in zip(tests, alone, strict=True))
         message = (
             f"The repeats disagree ({stories}). Check that no water was drawn during them, and test again. "
             + NAME_THE_FILES
@@ -62,7 +68,7 @@ def by_majority(
     cure = f" {NAME_THE_FILES}" * (len({test.trial.gauges[0].log.source for test in tests}) > 1)
     flags = [
         Notice(
-            "repeat_disagrees", f"{test.trial.name} disagrees with the rest ({_finding(each)}), and was left out.{cure}"
+            "repeat_disagrees", f"{test.trial.name} disagrees with the rest ({finding(each)}), and was left out.{cure}"
         )
         for number, (test, each) in enumerate(zip(tests, alone, strict=True))
         if number not in kept
@@ -70,7 +76,7 @@ def by_majority(
     return replace(result, warnings=(*result.warnings, *flags))
 
 
-def _is_fitted(result: Result) -> bool:
+def is_fitted(result: Result) -> bool:
     """A repeat that is only too faint to judge alone still counts with the others."""
     return result.verdict != "inconclusive" or result.warnings[0].code == "weak_wave"
 
@@ -89,12 +95,24 @@ def _borne_out(leak: Leak, result: Result, length_m: float) -> bool:
         near = any(pipe == leak.pipe and abs(leak.position_m - at_m) < reach_m for pipe, at_m in places)
         if near and abs(leak.area_m2 - other.area_m2) < reach_m2:
             return True
-    scan = result.scan or next(scan for scan in result.scans if scan.pipe == leak.pipe)
-    return bool(leak.area_m2 < 1.5 * scan.detectable_area_m2[np.argmin(np.abs(scan.position_m - leak.position_m))])
+    return leak.area_m2 < 1.5 * detectable_area_m2(result, leak)
 
 
-def _finding(result: Result) -> str:
-    if not _is_fitted(result):
+def detectable_area_m2(result: Result, leak: Leak) -> float:
+    """At the place of another result's leak."""
+    scan = result.scan or next((scan for scan in result.scans if scan.pipe == leak.pipe), None)
+    return float(scan.detectable_area_m2[np.argmin(np.abs(scan.position_m - leak.position_m))]) if scan else np.inf
+
+
+def without_all_clear(result: Result, doubts: Sequence[Notice]) -> Result:
+    """With these signs of a leak as its warnings. Where it has found none, they make it inconclusive."""
+    if doubts and result.verdict == "no_leak":
+        return replace(result, verdict="inconclusive", warnings=tuple(dict.fromkeys((*doubts, *result.warnings))))
+    return replace(result, warnings=tuple(dict.fromkeys((*result.warnings, *doubts))))
+
+
+def finding(result: Result) -> str:
+    if not is_fitted(result):
         return "a wave that the model does not fit"
     leaks = [
         f"a leak of {figure(leak.flow_l_s)} L/s {place_words(leak.pipe, leak.position_m)}" for leak in result.leaks

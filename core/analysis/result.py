@@ -159,6 +159,23 @@ class Diagnostics:
     rho: float | None
 
 
+@dataclass(frozen=True)
+class Contribution:
+    """One test's part in an answer from several. One that is not `used` has a `reason`.
+
+    The rest is what it gives alone: its `verdict`, or None if it could not be analysed; the length of main that it
+    sees, and of that the pipes which no other test does; and which of the answer's leaks it shows, counted from 0.
+    """
+
+    name: str
+    used: bool
+    reason: str | None = None
+    verdict: Verdict | None = None
+    seen_m: float = 0.0
+    only_m: float = 0.0
+    leaks: tuple[int, ...] = ()
+
+
 @dataclass(frozen=True, eq=False)
 class Result:
     """A verdict and its grounds.
@@ -168,7 +185,7 @@ class Result:
 
     The detectable sizes are medians along the pipes around the test, and those ruled out hold for 95% of what was
     seen. A network has `pipes` and `scans` in place of `blind_m` and `scan`. `baseline_leaks` were there in the
-    earlier test, and still are.
+    earlier test, and still are. Only an answer from several tests has `tests`.
     """
 
     verdict: Verdict
@@ -197,11 +214,12 @@ class Result:
     pipes: tuple[Coverage, ...] = ()
     scans: tuple[Scan, ...] = ()
     baseline_leaks: tuple[Leak, ...] = ()
+    tests: tuple[Contribution, ...] = ()
 
     def to_json(self) -> dict[str, Any]:
         """Everything but the curves, as strict JSON values: a number that is not finite becomes null."""
-        curves = ("scan", "scans", "walls", "comparisons")
-        summary = {name: value for name, value in vars(self).items() if name not in curves}
+        left_out = ("scan", "scans", "walls", "comparisons", *["tests"] * (not self.tests))
+        summary = {name: value for name, value in vars(self).items() if name not in left_out}
         return {"format_version": JSON_VERSION} | {name: _plain(value) for name, value in summary.items()}
 
 

@@ -5,6 +5,7 @@ from core.campaigns.analysing import analyse_test, analyse_tests
 from core.campaigns.autosave import Autosave, Recovery, find_recoveries
 from core.campaigns.campaign import Campaign
 from core.campaigns.codec import Stored
+from core.campaigns.combining import Visit, combine
 from core.campaigns.example import example_campaign
 from core.campaigns.fieldwork import Dig, KnownLeak, Status
 from core.campaigns.leaks import TrackedLeak, open_leaks, tracked_leaks, with_status
@@ -30,11 +31,13 @@ __all__ = [
     "Stored",
     "TrackedLeak",
     "ValveTest",
+    "Visit",
     "accuracy",
     "add_to_campaign",
     "analyse_test",
     "analyse_tests",
     "check_writable_campaign",
+    "combine",
     "example_campaign",
     "find_recoveries",
     "is_campaign",

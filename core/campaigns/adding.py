@@ -1,13 +1,14 @@
 """Adding finished tests to a campaign, as `--save` does."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 
 from core.analysis.result import Result
 from core.campaigns.campaign import Campaign
-from core.campaigns.drawings import fuller, same_drawing
+from core.campaigns.combining import Visit
+from core.campaigns.drawings import fuller, same_main
 from core.campaigns.store import CampaignFile
 from core.campaigns.valve_test import Pipe, Rig, ValveTest, digest
 from core.pipeline.setup import Setup
@@ -80,6 +81,28 @@ def saved_test(campaign: Campaign, setup: Setup, recordings: Sequence[Recording]
     return next((test for test in namesakes if digest(test.recordings) == wanted), None)
 
 
+def with_combination(
+    campaign: Campaign, visits: Mapping[str, Visit | str], answer: Result, alone: Mapping[str, Result]
+) -> tuple[Campaign, str]:
+    """With what `combine` gave, and the answer's id. A test that is there already stays, unless its setup differs.
+
+    The stored answer names only the tests that are stored with it: those on its drawing that have a result.
+    """
+    ids = {}
+    for name, visit in ((name, each) for name, each in visits.items() if isinstance(each, Visit) and name in alone):
+        recordings, noise = ([each.load() for each in stored] for stored in (visit.recordings, visit.noise))
+        old = saved_test(campaign, visit.setup, recordings)
+        kept = old and campaign.setup_of(old.id)
+        if not (old and kept and same_main(kept, visit.setup) and Rig.of(kept) == Rig.of(visit.setup)):
+            campaign = Analysed(visit.setup, recordings, noise, (), alone[name], name).added_to(campaign, old)
+        ids[name] = (old or campaign.tests[-1]).id
+    campaign, test_id = campaign.with_combined(ids.values())
+    tests = tuple(each for each in answer.tests if each.name in ids)
+    whole = replace(campaign.test(test_id), settings=answer.settings, parts=tuple(ids[each.name] for each in tests))
+    campaign = campaign.with_test(whole)
+    return campaign.with_outcomes({test_id: campaign.outcome(test_id, replace(answer, tests=tests))}), test_id
+
+
 def merge_into_campaign(path: Path, tests: Iterable[Analysed]) -> None:
     with CampaignFile.for_command(path) as file:
         file.save(merged(file.campaign, tests)[0])
@@ -106,13 +129,8 @@ def _digest(recordings: Sequence[Recording]) -> str:
 def _can_be_replaced(campaign: Campaign, old: ValveTest, setup: Setup, baseline: Sequence[Recording]) -> bool:
     """Not if it would become its own baseline, or leave a test whose baseline it is on another drawing."""
     needed = any(test.baseline_id == old.id for test in campaign.tests)
-    moves = not _same_main(campaign.pipe(old.pipe_id).setup, setup)
+    moves = not same_main(campaign.pipe(old.pipe_id).setup, setup)
     return not (needed and moves) and _digest(baseline) != digest(old.recordings)
-
-
-def _same_main(one: Setup, other: Setup) -> bool:
-    same_line = (one.sections, one.elevation_m) == (other.sections, other.elevation_m)
-    return same_line and same_drawing(one.network, other.network)
 
 
 def _with_pipe(campaign: Campaign, setup: Setup, old: ValveTest | None) -> tuple[Campaign, Pipe]:
@@ -120,7 +138,7 @@ def _with_pipe(campaign: Campaign, setup: Setup, old: ValveTest | None) -> tuple
     namesakes = [pipe for pipe in reversed(campaign.pipes) if pipe.setup.name == setup.name]
     for known in [campaign.pipe(old.pipe_id), *namesakes] if old else namesakes:
         drawn = known.setup
-        if _same_main(drawn, setup):
+        if same_main(drawn, setup):
             drawn = replace(drawn, network=fuller(setup.network, drawn.network))
             rating_m = setup.pressure_rating_m or drawn.pressure_rating_m
             drawn = replace(drawn, landmarks=setup.landmarks or drawn.landmarks, pressure_rating_m=rating_m)

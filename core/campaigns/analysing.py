@@ -7,10 +7,11 @@ from functools import partial
 from core import analysis
 from core.analysis.result import Result
 from core.campaigns.campaign import Campaign
+from core.campaigns.combining import Visit, combine
 from core.campaigns.parallel import Failure, run_all
 from core.campaigns.valve_test import Outcome, Recordings, Rig, ValveTest
 from core.messages import InputError
-from core.progress import SILENT, Progress
+from core.progress import SILENT, Part, Progress
 from core.recordings.recording import Recording
 
 
@@ -25,9 +26,17 @@ def analyse_tests(
     campaign: Campaign, test_ids: Iterable[str] | None = None, progress: Progress = SILENT, workers: int | None = None
 ) -> tuple[dict[str, Outcome], dict[str, str]]:
     """Analyse tests (all, by default) on all cores. Gives the outcomes, and why the others failed, both by id."""
-    ids = [test.id for test in campaign.tests] if test_ids is None else test_ids
-    jobs = {test_id: partial(_result, _inputs_of(campaign, test_id), test_id) for test_id in ids}
-    ends = run_all(jobs, progress, workers).items()
+    ids = [test.id for test in campaign.tests] if test_ids is None else list(test_ids)
+    wholes = [test_id for test_id in ids if campaign.test(test_id).parts]
+    jobs = {each: partial(_result, _inputs_of(campaign, each), each) for each in ids if each not in wholes}
+    share = 1 / (1 + len(wholes))
+    done = run_all(jobs, Part(progress, 0, share), workers)
+    for number, test_id in enumerate(wholes, 1):  # each has all the cores to itself
+        try:
+            done[test_id] = _together(campaign, test_id, Part(progress, number * share, (number + 1) * share), workers)
+        except InputError as error:
+            done[test_id] = Failure(str(error))
+    ends = done.items()
     outcomes = {test_id: campaign.outcome(test_id, end) for test_id, end in ends if isinstance(end, Result)}
     return outcomes, {test_id: end.message for test_id, end in ends if isinstance(end, Failure)}
 
@@ -36,6 +45,8 @@ def _result(
     campaign: Campaign, test_id: str, progress: Progress = SILENT, memory: analysis.Memory | None = None
 ) -> Result:
     test, baseline = campaign.test(test_id), campaign.baseline_of(test_id)
+    if test.parts:
+        return _together(campaign, test_id, progress)
     if not test.recordings:
         raise InputError(f"'{test.title}' has no recording. Add the logger's file to it.")
     if baseline:
@@ -49,6 +60,14 @@ def _result(
         progress=progress,
         memory=memory,
     )
+
+
+def _together(campaign: Campaign, test_id: str, progress: Progress, workers: int | None = None) -> Result:
+    visits = {
+        campaign.test_title(part.id): Visit(campaign.setup_of(part.id), part.recordings, part.noise)
+        for part in campaign.parts_of(test_id)
+    }
+    return combine(visits, campaign.test(test_id).settings, progress, workers)[0]
 
 
 def _inputs_of(campaign: Campaign, test_id: str) -> Campaign:

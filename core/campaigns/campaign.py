@@ -7,12 +7,13 @@ from datetime import datetime
 from functools import cached_property
 from typing import TypeVar
 
+from core.analysis.combining.concluding import numbered
 from core.analysis.result import Result
 from core.campaigns.codec import Stored
 from core.campaigns.drawings import fuller, same_network, shut_pipes
 from core.campaigns.fieldwork import Dig
 from core.campaigns.letterhead import Letterhead
-from core.campaigns.valve_test import Outcome, Pipe, Rig, ValveTest, digest
+from core.campaigns.valve_test import Outcome, Pipe, Rig, ValveTest, digest, joint_digest
 from core.messages import InputError
 from core.pipeline.setup import Setup
 
@@ -57,10 +58,18 @@ class Campaign:
         return self._test_titles[test_id]
 
     def setup_of(self, test_id: str) -> Setup:
-        """The pipe as it is now described, with this test's rig."""
+        """The pipe as it is now described, with this test's rig. Tests together have one valve, and all sensors."""
         test = self.test(test_id)
+        if setups := [self.setup_of(part.id) for part in self.parts_of(test_id)]:
+            rigs = enumerate((setup.sensors for setup in setups), 1)
+            sensors = tuple(replace(each, channel=numbered(each.channel, n)) for n, rig in rigs for each in rig)
+            return replace(setups[0], sensors=sensors)
         setup = self.pipe(test.pipe_id).setup
-        return test.rig.on(setup) if test.rig else setup
+        return test.rig.on(setup) if test.rig and not test.parts else setup
+
+    def parts_of(self, test_id: str) -> list[ValveTest]:
+        """The tests that it combines, less any that have been deleted."""
+        return [self._tests[each] for each in self.test(test_id).parts if each in self._tests]
 
     def result_setup(self, test_id: str) -> Setup:
         """The setup to show a test's result on: the one it was computed with, under the pipe's present labels."""
@@ -98,14 +107,38 @@ class Campaign:
         test = self.test(test_id)
         campaign = self._with_new_pipes_shut(test.pipe_id, setup)
         pipe = self.pipe(test.pipe_id)
+        setup = Rig.of(pipe.setup).on(setup) if test.parts else setup  # it has no rig of its own to give
         drawn = replace(setup, network=fuller(pipe.setup.network, setup.network))
         return campaign.with_pipe(replace(pipe, setup=drawn)).with_test(replace(test, rig=Rig.of(setup)))
 
     def with_baseline(self, test_id: str, baseline_id: str | None) -> "Campaign":
         test = self.test(test_id)
+        if baseline_id is not None and (test.parts or self.test(baseline_id).parts):
+            raise InputError("Tests together can neither have a baseline nor be one. Choose a single test.")
         if baseline_id is not None and (baseline_id == test_id or self.test(baseline_id).pipe_id != test.pipe_id):
             raise InputError(f"The baseline of '{test.title}' must be another test of the same pipe.")
         return self.with_test(replace(test, baseline_id=baseline_id))
+
+    def with_combined(self, test_ids: Iterable[str]) -> tuple["Campaign", str]:
+        """With the test that stands for these together, and its id. It is added if it is new, with no result yet.
+
+        It leaves out those with no recording, and checks, whose leak is no leak of the main.
+        """
+        wanted = {test.id: test for test in map(self.test, test_ids) if test.recordings and not test.known_leak}
+        if len({test.pipe_id for test in wanted.values()}) > 1:
+            raise InputError("These tests are of several pipes or networks. Combine those of one at a time.")
+        if len(wanted) < 2:
+            raise InputError("Combining needs two or more tests of one pipe or network, each with its recording.")
+        parts = [test for test in self.tests_of(next(iter(wanted.values())).pipe_id) if test.id in wanted]
+        whole = next((test for test in self.tests if {*test.parts} == wanted.keys()), None) or ValveTest(
+            parts[0].pipe_id, settings=parts[-1].settings, parts=tuple(test.id for test in parts)
+        )
+        dates = [test.known_date for test in parts]
+        date = None if None in dates else max(filter(None, dates))
+        campaign = self.with_test(replace(whole, date=date))
+        for part in parts:  # or a later test's rig would become theirs
+            campaign = campaign.with_test(replace(part, rig=Rig.of(self.setup_of(part.id))))
+        return campaign, whole.id
 
     def with_outcomes(self, outcomes: dict[str, Outcome]) -> "Campaign":
         """Store results by their tests' ids. A test that was deleted while it was being analysed stays deleted."""
@@ -145,6 +178,8 @@ class Campaign:
         return replace(self, tests=tuple(tests))
 
     def _inputs(self, test: ValveTest) -> str:
+        if test.parts:
+            return joint_digest((part, self.setup_of(part.id)) for part in self.parts_of(test.id))
         baseline = self.baseline_of(test.id)
         return digest(test.recordings, test.noise, baseline.recordings if baseline else ())
 

@@ -23,7 +23,10 @@ def clears(campaign: Campaign, test: ValveTest, leak: Leak, evidence: Sequence[E
 
     A test against a baseline sees only what is new, so it clears a leak only if the baseline was free of it.
     """
-    if not all(test.is_later_than(seen.test) for seen in evidence) or not _rules_out(campaign, test, leak, evidence):
+    visits = campaign.parts_of(test.id) or [test]
+    if not all(each.is_later_than(seen.test) for seen in reversed(evidence) for each in visits):  # the latest first
+        return False
+    if not _rules_out(campaign, test, leak, evidence):
         return False
     if not (test.result and test.result.against_baseline):
         return True

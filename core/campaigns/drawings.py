@@ -6,6 +6,7 @@ from functools import lru_cache
 from core.networks.editing import without_flows
 from core.networks.identity import ByIdentity
 from core.networks.model import Network
+from core.pipeline.setup import Setup
 
 _KEPT = 64
 
@@ -37,6 +38,11 @@ def same_network(one: Network | None, other: Network | None) -> bool:
 def same_drawing(one: Network | None, other: Network | None) -> bool:
     """Whether they differ at most in which pipes are shut, and so in their flows."""
     return same_network(one and _bare(ByIdentity(one)), other and _bare(ByIdentity(other)))
+
+
+def same_main(one: Setup, other: Setup) -> bool:
+    same_line = (one.sections, one.elevation_m) == (other.sections, other.elevation_m)
+    return same_line and same_drawing(one.network, other.network)
 
 
 def _has_flows(network: Network) -> bool:

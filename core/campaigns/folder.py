@@ -15,6 +15,8 @@ from pathlib import Path
 from core import analysis
 from core.analysis.settings import Settings
 from core.campaigns.adding import Analysed
+from core.campaigns.codec import Stored
+from core.campaigns.combining import Visit
 from core.campaigns.parallel import Failure, run_all
 from core.campaigns.store import is_campaign
 from core.messages import InputError
@@ -64,15 +66,8 @@ def analyse_folder(
     progress: Progress = SILENT,
     workers: int | None = None,
 ) -> list[FolderResult]:
-    """Analyse on all cores. Each setup file is read once, as it may name a model of a whole town."""
-    read_once = functools.cache(_named_setup)
-    setups: dict[str, tuple[str, Setup | Failure]] = {}
-    for test in tests:
-        try:
-            setups[test.name] = read_once(test.setup_file())
-        except InputError as error:
-            setups[test.name] = "Unknown pipe", Failure(str(error))
-    tests = _with_loggers_joined(tests, {name: setup for name, (_, setup) in setups.items()})
+    """Analyse on all cores."""
+    tests, setups = _with_setups(tests)
     jobs = {
         test.name: functools.partial(_analyse, test, setup, settings, options, keep_samples)
         for test in tests
@@ -87,6 +82,39 @@ def analyse_folder(
             end = ends[test.name]
             results.append(FolderResult(test, name, end if isinstance(end, Failure) else replace(end, setup=setup)))
     return results
+
+
+def visits_of(tests: Sequence[FolderTest], name: str, options: ReadOptions) -> dict[str, Visit | str]:
+    """Each test, read, or why it cannot be. Their drawing takes the first one's name, or else `name`."""
+    tests, setups = _with_setups(tests, name)
+    drawn = next((setup.name for _, setup in setups.values() if isinstance(setup, Setup)), name)
+    visits: dict[str, Visit | str] = {}
+    for test in tests:
+        if isinstance(setup := setups[test.name][1], Failure):
+            visits[test.name] = setup.message
+            continue
+        try:
+            files = (
+                tuple(Stored.of(read_recording(p, options)) for p in each) for each in (test.recordings, test.noise)
+            )
+            visits[test.name] = Visit(replace(setup, name=drawn), *files)
+        except InputError as error:
+            visits[test.name] = str(error)
+    return visits
+
+
+def _with_setups(
+    tests: Sequence[FolderTest], name: str = ""
+) -> tuple[list[FolderTest], dict[str, tuple[str, Setup | Failure]]]:
+    """Each setup file is read once, as it may name a model of a whole town."""
+    read_once = functools.cache(_named_setup)
+    setups: dict[str, tuple[str, Setup | Failure]] = {}
+    for test in tests:
+        try:
+            setups[test.name] = read_once(test.setup_file(), name)
+        except InputError as error:
+            setups[test.name] = "Unknown pipe", Failure(str(error))
+    return _with_loggers_joined(tests, {key: setup for key, (_, setup) in setups.items()}), setups
 
 
 def find_tests(
@@ -165,9 +193,9 @@ def _fitting(setups: tuple[Path, ...], path: Path) -> tuple[Path, ...]:
     return (max(named, key=lambda setup: len(setup.stem)),) if named else setups
 
 
-def _named_setup(path: Path) -> tuple[str, Setup | Failure]:
-    """A setup with no name is called after its file or folder, so that two like pipes are not taken for one."""
-    name = path.resolve().parent.name if path.stem.lower() == "setup" else path.stem
+def _named_setup(path: Path, name: str) -> tuple[str, Setup | Failure]:
+    """A setup with no name takes `name`, or else that of its file or folder, so that like pipes stay apart."""
+    name = name or (path.resolve().parent.name if path.stem.lower() == "setup" else path.stem)
     try:
         setup = load_setup(path)
     except InputError as error:

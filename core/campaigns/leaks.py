@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from weakref import WeakKeyDictionary
 
+from core.analysis.doubts import suspects_leak
 from core.analysis.result import Leak
 from core.campaigns.campaign import Campaign
 from core.campaigns.clearing import clears
@@ -19,8 +20,8 @@ from core.networks.model import Place
 class TrackedLeak:
     """One leak through all the tests of its pipe.
 
-    `leak` is its latest estimate, from `test`. If `growth`, the size is only what has come since that test's
-    baseline. `evidence` is empty if the leak has a dig but no result shows it any more.
+    `leak` is its latest estimate, from `test`, which may be several together. If `growth`, the size is only what has
+    come since that test's baseline. `evidence` is empty if the leak has a dig but no result shows it any more.
     """
 
     leak: Leak
@@ -85,6 +86,21 @@ def with_status(
     return replace(campaign, digs=digs)
 
 
+def superseded(campaign: Campaign, pipe_id: str) -> dict[str, ValveTest]:
+    """By a test's id, the answer from several that speaks for it: one that used it, is up to date and has no doubt."""
+    found: dict[str, ValveTest] = {}
+    for whole in (test for test in campaign.tests if test.parts and test.pipe_id == pipe_id):
+        result = whole.result
+        if (
+            result
+            and result.verdict != "inconclusive"
+            and not (suspects_leak(result) or campaign.is_out_of_date(whole.id))
+        ):
+            used = (part for part, each in zip(campaign.parts_of(whole.id), result.tests, strict=True) if each.used)
+            found |= {part.id: whole for part in used}
+    return found
+
+
 def ruler_of(campaign: Campaign, pipe_id: str) -> Ruler:
     setup = campaign.pipe(pipe_id).setup
     return Ruler(setup.length_m, setup.network)
@@ -92,7 +108,8 @@ def ruler_of(campaign: Campaign, pipe_id: str) -> Ruler:
 
 def _leaks_of(campaign: Campaign, pipe_id: str) -> Iterator[TrackedLeak]:
     tests, ruler = campaign.tests_of(pipe_id), ruler_of(campaign, pipe_id)
-    tracks = group_evidence(tests, ruler)
+    replaced = superseded(campaign, pipe_id)
+    tracks = [track for track in group_evidence(tests, ruler) if any(e.test.id not in replaced for e in track)]
     for dig in (dig for dig in campaign.digs if dig.pipe_id == pipe_id):
         track = _track_of(dig, tracks, ruler)
         evidence = [seen for seen in track if dig.status != "repaired" or _before_repair(campaign, seen.test, dig)]
@@ -125,11 +142,18 @@ def _tracked(campaign: Campaign, tests: Sequence[ValveTest], evidence: list[Evid
     grounds = evidence
     if dig and not evidence:
         grounds = [Evidence(test, dig.predicted, False) for test in _tests_of(campaign, dig)]
-    latest = max(reversed(grounds), key=lambda seen: (not seen.growth, seen.test.known_date or datetime.min))
+    joined = {part for seen in grounds if seen.test.parts for part in _current_parts(campaign, seen.test)}
+    latest = max(
+        reversed(grounds), key=lambda e: (not e.growth, e.test.id not in joined, e.test.known_date or datetime.min)
+    )
     if dig and dig.status == "confirmed" and dig.date:
         tests = [test for test in tests if test.known_date and test.known_date.date() >= dig.date.date()]
     cleared_by = next((test for test in tests if clears(campaign, test, latest.leak, grounds)), None)
     return TrackedLeak(latest.leak, latest.test, latest.growth, tuple(evidence), dig, cleared_by)
+
+
+def _current_parts(campaign: Campaign, whole: ValveTest) -> tuple[str, ...]:
+    return () if campaign.is_out_of_date(whole.id) else whole.parts
 
 
 def _tests_of(campaign: Campaign, dig: Dig) -> list[ValveTest]:

@@ -79,6 +79,8 @@ class ValveTest:
     It follows the pipe's rig until it is analysed or given its own. `date` is the logger's or the user's, and None
     if neither gave one. A test with a `known_leak` is a check of the method. `imported` is a date from a version 1
     campaign that may be only the time at which the file was added.
+
+    One with `parts`, the ids of other tests, is no visit but the answer that those give together.
     """
 
     pipe_id: str
@@ -94,11 +96,14 @@ class ValveTest:
     id: str = field(default_factory=_new_id)
     known_leak: KnownLeak | None = None
     imported: datetime | None = None
+    parts: tuple[str, ...] = ()
 
     @property
     def title(self) -> str:
         """`Campaign.test_title` also tells namesakes apart."""
-        return self.name or (self.recordings[0].outline.source if self.recordings else "New test")
+        if self.name or self.recordings:
+            return self.name or self.recordings[0].outline.source
+        return f"{len(self.parts)} tests together" if self.parts else "New test"
 
     @property
     def result(self) -> Result | None:
@@ -107,7 +112,13 @@ class ValveTest:
 
     @property
     def simulated(self) -> bool:
+        if self.parts:
+            return bool(self.result and self.result.simulated)
         return any(recording.outline.simulated for recording in self.recordings)
+
+    @property
+    def is_blank(self) -> bool:
+        return not (self.recordings or self.parts)
 
     @property
     def logged_date(self) -> datetime | None:
@@ -150,6 +161,13 @@ def _first_closure(recording: Recording) -> datetime | None:
 def digest(*groups: Recordings) -> str:
     """It is stored, so it names what goes in: a field added to `Recording` must not put old results out of date."""
     facts = [[_facts(recording) for recording in group] for group in groups]
+    return hashlib.sha256(ascii(facts).encode()).hexdigest()[:32]
+
+
+def joint_digest(parts: Iterable[tuple[ValveTest, Setup]]) -> str:
+    """Of the samples of several tests, and of what their setups have apart from the drawing and the sensors."""
+    rigs = ((test, Rig.of(setup)) for test, setup in parts)
+    facts = [[digest(test.recordings, test.noise), rig.flow_l_s, str(rig.valve), rig.shut] for test, rig in rigs]
     return hashlib.sha256(ascii(facts).encode()).hexdigest()[:32]
 
 

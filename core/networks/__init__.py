@@ -21,7 +21,7 @@ from core.networks.geometry import (
     points_along,
     x_scale,
 )
-from core.networks.horizon import Heard, Horizon
+from core.networks.horizon import Heard, Horizon, heard_in
 from core.networks.layout import branch_end, with_layout
 from core.networks.materials import (
     MATERIALS,
@@ -89,6 +89,7 @@ __all__ = [
     "find_material",
     "first_wave_speed_m_s",
     "has_wave_speed",
+    "heard_in",
     "in_bulk",
     "inspect_gis",
     "is_geographic",

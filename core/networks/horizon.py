@@ -11,7 +11,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from core.arrays import Index, Real
+from core.arrays import Index, Mask, Real
 from core.networks.geometry import node_at, part_of_link
 from core.networks.identity import ByIdentity
 from core.networks.materials import first_wave_speed_m_s, has_wave_speed
@@ -77,34 +77,15 @@ class Horizon:
 
         If the wave reaches no logger in that time, they are what one at the valve would hear.
         """
-        network, graph = self._network, self._graph
-        spare_s = _FASTER * window_s - graph.leaving(self._echo_s)
-        within = _FASTER * window_s > self._echo_s
+        return heard_in([(self, window_s)])
+
+    def _reach(self, window_s: float) -> tuple[Real, Mask, set[str | None]]:
+        """The time to spare beyond each node, whether the node itself is heard, and the pipes that are kept whole."""
         loggers = [each for each in self._loggers if self.arrival_s(each) < _FASTER * window_s]
         if self._loggers and not loggers:
-            return Horizon(network, self._valve, ()).heard(window_s)
-        whole = {place.pipe for place in (self._valve, *loggers)}
-        links, edge = [], {}
-        for link, start, end in zip(graph.links, graph.starts.tolist(), graph.ends.tolist(), strict=True):
-            if (most_s := max(spare_s[start], spare_s[end])) <= 0 and link.name not in whole:
-                continue
-            if link.name in whole or (within[start] and within[end]):
-                links.append(link)
-                continue
-            length_m = link.section.length_m
-            kept_m = min(max(most_s / 2 * _speed_m_s(link), _SHORTEST_STUB_M), length_m)
-            from_m, to_m = (0.0, kept_m) if within[start] else (length_m - kept_m, length_m)
-            name = unused_name(f"Edge of {link.name}", network.has_node)
-            cut = Place(pipe=link.name, position_m=to_m if within[start] else from_m)
-            edge[name] = replace(node_at(network, cut, name), kind="open", head_m=None, demand_l_s=0.0)
-            ends = (link.start, name) if within[start] else (name, link.end)
-            short = part_of_link(network, link, from_m, to_m)
-            links.append(replace(short, start=ends[0], end=ends[1], offset_m=link.offset_m + from_m))
-        devices = tuple(each for each in network.devices if any(spare_s[graph.numbers[at]] > 0 for at in each.nodes))
-        used = {name for link in links for name in (link.start, link.end)}
-        used |= {name for each in devices for name in each.nodes}
-        nodes = (*(node for node in network.nodes if node.name in used), *edge.values())
-        return Heard(replace(network, nodes=nodes, links=tuple(links), devices=devices), frozenset(edge))
+            return Horizon(self._network, self._valve, ())._reach(window_s)
+        spare_s = _FASTER * window_s - self._graph.leaving(self._echo_s)
+        return spare_s, _FASTER * window_s > self._echo_s, {place.pipe for place in (self._valve, *loggers)}
 
     @cached_property
     def _echo_s(self) -> Real:
@@ -121,6 +102,35 @@ class Horizon:
         rows = np.hstack([rows, np.reshape(halves, (-1, 3)).T])
         rows = rows[:, np.isfinite(rows[:2]).any(axis=0)]
         return rows[:2].min(axis=0), rows[:2].max(axis=0), rows[2]
+
+
+def heard_in(tests: Sequence[tuple[Horizon, float]]) -> Heard:
+    """What any of several tests of one drawing hears, each within its own window. They may have other pipes shut."""
+    network, numbers = tests[0][0]._network, tests[0][0]._graph.numbers
+    spares_s, withins, wholes = zip(*(horizon._reach(window_s) for horizon, window_s in tests), strict=True)
+    spare_s, within, whole = np.max(spares_s, axis=0), np.any(withins, axis=0), set().union(*wholes)
+    links, edge = [], {}
+    for link in {link.name: link for horizon, _ in tests for link in horizon._graph.links}.values():
+        start, end = numbers[link.start], numbers[link.end]
+        if (most_s := max(spare_s[start], spare_s[end])) <= 0 and link.name not in whole:
+            continue
+        if link.name in whole or (within[start] and within[end]):
+            links.append(link)
+            continue
+        length_m = link.section.length_m
+        kept_m = min(max(most_s / 2 * _speed_m_s(link), _SHORTEST_STUB_M), length_m)
+        from_m, to_m = (0.0, kept_m) if within[start] else (length_m - kept_m, length_m)
+        name = unused_name(f"Edge of {link.name}", network.has_node)
+        cut = Place(pipe=link.name, position_m=to_m if within[start] else from_m)
+        edge[name] = replace(node_at(network, cut, name), kind="open", head_m=None, demand_l_s=0.0)
+        ends = (link.start, name) if within[start] else (name, link.end)
+        short = part_of_link(network, link, from_m, to_m)
+        links.append(replace(short, start=ends[0], end=ends[1], offset_m=link.offset_m + from_m))
+    devices = tuple(each for each in network.devices if any(spare_s[numbers[at]] > 0 for at in each.nodes))
+    used = {name for link in links for name in (link.start, link.end)}
+    used |= {name for each in devices for name in each.nodes}
+    nodes = (*(node for node in network.nodes if node.name in used), *edge.values())
+    return Heard(replace(network, nodes=nodes, links=tuple(links), devices=devices), frozenset(edge))
 
 
 class _Graph:

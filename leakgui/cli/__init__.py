@@ -13,6 +13,7 @@ from leakgui.cli.output import Output
 
 COMMANDS = {
     "analyse": "analyse one valve test, to a verdict",
+    "combine": "give one answer from several tests of one main",
     "inspect": "show what a logger's file holds",
     "simulate": "make the recording of a simulated valve test",
     "batch": "analyse a campaign or a folder on all cores",

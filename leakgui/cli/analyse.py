@@ -22,6 +22,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     files = {"type": Path, "nargs": "+", "action": "extend", "default": [], "metavar": "FILE"}
     add("--noise", **files, help="recordings of steady flow")  # type: ignore[arg-type]
     add("--baseline", **files, help="an earlier test; the verdict is then about what is new")  # type: ignore[arg-type]
+    add_settings_arguments(parser)
+    add("--save", type=Path, metavar="CAMPAIGN.h5", help="keep the test and its result in a campaign, made if new")
+    add("--date", type=_date, metavar="DATE", help="of the saved test, in place of its logger's: 2026-03-17T09:41")
+    add("--units", type=str.lower, choices=("metric", "us"), default="metric", help="of the text; JSON is always SI")
+    add("--json", action="store_true", help="print one JSON object")
+    add_reading_arguments(parser)
+    add_closure_arguments(parser)
+
+
+def add_settings_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
     add("--method", type=str.lower, choices=get_args(Method), default=Settings.method)
     add("--pfa", type=float, default=Settings.pfa, metavar="P", help="false-alarm probability (%(default)s)")
     add(
@@ -30,12 +41,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=Settings.threshold,
         help="'published' runs the paper's algorithms as printed, which can give many more false alarms than asked",
     )
-    add("--save", type=Path, metavar="CAMPAIGN.h5", help="keep the test and its result in a campaign, made if new")
-    add("--date", type=_date, metavar="DATE", help="of the saved test, in place of its logger's: 2026-03-17T09:41")
-    add("--units", type=str.lower, choices=("metric", "us"), default="metric", help="of the text; JSON is always SI")
-    add("--json", action="store_true", help="print one JSON object")
-    add_reading_arguments(parser)
-    add_closure_arguments(parser)
 
 
 def run(options: argparse.Namespace) -> None:

@@ -59,10 +59,15 @@ def run(options: argparse.Namespace) -> None:
         campaign, rows = (_from_folder if source.is_dir() else _from_campaign)(options, stack)
         print(*(_line(row, units) for row in rows), *open_leak_lines(campaign, units), sep="\n")
         export_table(summary_table(rows, units), output)
-    counts = ", ".join(f"{count} {status.lower()}" for status, count in Counter(row.status for row in rows).items())
+    counts = ", ".join(f"{count} {status.lower()}" for status, count in Counter(map(_counted, rows)).items())
     print(f"Wrote {output}: {counts}")
     if not any(row.result for row in rows):
         raise InputError(f"No test could be analysed. The first cause: {rows[0].failure}")
+
+
+def _counted(row: Row) -> str:
+    old = row.result and row.result.verdict == "no_leak" and row.result.baseline_leaks
+    return "old leak still there" if old else row.status
 
 
 def _line(row: Row, units: Units) -> str:
@@ -88,7 +93,7 @@ def _from_campaign(options: argparse.Namespace, stack: contextlib.ExitStack) -> 
         raise InputError(f"{options.source} holds no tests. Add some in the window, or with analyse --save.")
     tests = tuple(replace(test, settings=_settings(test.settings, options)) for test in campaign.tests)
     campaign = replace(campaign, tests=tests)
-    outcomes, failures = analyse_tests(campaign, None, _Counter(), options.jobs)
+    outcomes, failures = analyse_tests(campaign, None, Counting(), options.jobs)
     campaign = campaign.with_outcomes(outcomes)
     if file and outcomes:
         stack.callback(file.save, campaign)
@@ -100,11 +105,11 @@ def _from_folder(options: argparse.Namespace, stack: contextlib.ExitStack) -> tu
         load_setup(options.setup)
     if options.save:
         check_writable_campaign(options.save)
-    tests = find_tests(options.source, options.setup, _is_summary)
+    tests = find_tests(options.source, options.setup, is_summary)
     if not tests:
         raise InputError(f"{options.source} holds no recordings. Put the loggers' files and a setup file in it.")
     settings = _settings(Settings(), options)
-    results = analyse_folder(tests, settings, read_options(options), bool(options.save), _Counter(), options.jobs)
+    results = analyse_folder(tests, settings, read_options(options), bool(options.save), Counting(), options.jobs)
     analysed = [result.end for result in results if isinstance(result.end, Analysed)]
     campaign, test_ids = merged(load_campaign(options.save) if _is_there(options.save) else Campaign(), analysed)
     if options.save and analysed:
@@ -131,13 +136,13 @@ def _settings(settings: Settings, options: argparse.Namespace) -> Settings:
     return replace(settings, method=options.method or settings.method, pfa=pfa)
 
 
-def _is_summary(path: Path) -> bool:
+def is_summary(path: Path) -> bool:
     with contextlib.suppress(OSError), path.open("rb") as file:
         return file_kinds.kind_of(file.read(100)) == _SUMMARY
     return False
 
 
-class _Counter:
+class Counting:
     def report(self, fraction: float, step: str) -> None:
         if sys.stderr.isatty():
             print(step, end="\r", file=sys.stderr)

@@ -76,6 +76,7 @@ class Actions(QObject):
         self.simulate = add("&Simulate a recording…", inputs.simulate)
         self.analyse = add("&Analyse", self.analysis.start, "F5")
         self.analyse_all = add("Analyse a&ll tests again", self.campaign_run.start, "Shift+F5")
+        self.combine = add("Co&mbine the tests of this pipe", self.analysis.combine, "F6")
         self.cancel = add("&Cancel the analysis", self.cancel_all, "Esc")
         for run in (self.analysis, self.campaign_run):
             run.worker.busy_changed.connect(self._refresh)
@@ -116,6 +117,8 @@ class Actions(QObject):
             action.setEnabled(bool(name))
         for action in (self.add_noise, self.add_baseline):
             action.setEnabled(bool(document.test.recordings))
+        self.add_recordings.setEnabled(not document.test.parts)
+        self.combine.setEnabled(sum(bool(test.recordings) for test in document.campaign.tests_of(document.pipe.id)) > 1)
         self.report_test.setEnabled(document.test.outcome is not None)
         self.report_campaign.setEnabled(any(test.outcome for test in document.campaign.tests))
         self.analyse_all.setEnabled(any(test.recordings for test in document.campaign.tests))

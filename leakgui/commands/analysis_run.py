@@ -1,5 +1,6 @@
 """Analysing the test in view, in the background."""
 
+from collections.abc import Sequence
 from functools import partial
 
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -43,7 +44,7 @@ class AnalysisRun(QObject):
         return message if campaign is self._document.campaign and self._test_id == self._document.test.id else ""
 
     def start(self) -> None:
-        if not self._document.test.recordings:
+        if self._document.test.is_blank:
             self._context.page_requested.emit("Recording")
             self._context.noted.emit("There is nothing to analyse yet: open or simulate a recording.")
         elif pipe_problem(self._document):
@@ -51,6 +52,13 @@ class AnalysisRun(QObject):
             self._context.noted.emit("Finish describing the pipe, then analyse.")
         else:
             self._launch(asked=True)
+
+    def combine(self, test_ids: Sequence[str] = ()) -> None:
+        """These tests, or else all those of the pipe in view."""
+        campaign = self._document.campaign
+        every = (test.id for test in campaign.tests_of(self._document.test.pipe_id))
+        self._document.edit("combining tests", *campaign.with_combined(test_ids or every))
+        self._launch(asked=True)
 
     def stop(self) -> None:
         self._settle.stop()
@@ -63,7 +71,7 @@ class AnalysisRun(QObject):
         self.worker.start(partial(analyse_test, self._campaign, self._test_id, memory=self._memory))
 
     def _follow_edit(self) -> None:
-        wanted = self._context.preferences.reanalyse and self._document.out_of_date
+        wanted = self._context.preferences.reanalyse and self._document.out_of_date and not self._document.test.parts
         if wanted and not self.worker.busy and not pipe_problem(self._document):
             self._launch(asked=False)
 

@@ -81,6 +81,8 @@ class Inputs:
     def simulate(self) -> None:
         from leakgui.dialogs.simulate_dialog import SimulateDialog
 
+        if self._document.test.parts:
+            self.new_test()
         if self._document.setup.network:
             self._prepare_network_for_simulation()
         elif setup_problem(self._document.setup):
@@ -88,7 +90,7 @@ class Inputs:
             if ask(self._context.window, question, "Describe my pipe", _EXAMPLE_PIPE) != _EXAMPLE_PIPE:
                 self._context.page_requested.emit("Pipe")
                 return
-            self._pipes.start_pipe(examples()[0].setup, None if self._document.test.recordings else self._document.test)
+            self._pipes.start_pipe(examples()[0].setup, self._document.test if self._document.test.is_blank else None)
         dialog = SimulateDialog(self._document.setup, self._context.units, self._context.window)
         scenario = dialog.scenario() if dialog.exec() else None
         dialog.deleteLater()
@@ -98,8 +100,8 @@ class Inputs:
             self._add([Arrival(recording)])
 
     def new_test(self) -> None:
-        if (last := self._document.test).recordings:
-            test = ValveTest(last.pipe_id, settings=last.settings, rig=last.rig)
+        if not (last := self._document.test).is_blank:
+            test = ValveTest(last.pipe_id, settings=last.settings, rig=None if last.parts else last.rig)
             self._document.edit("the new test", self._with(test), test.id)
         self._context.page_requested.emit("Recording")
 
@@ -146,7 +148,9 @@ class Inputs:
         """Turn to the test that new recordings are for."""
         document = self._document
         self._pipes.leave_example()
-        if document.test.recordings:
+        if document.test.parts:
+            self.new_test()
+        elif document.test.recordings:
             question = (
                 f"The test '{document.campaign.test_title(document.test.id)}' has a recording already. Add to it if "
                 "this is a repeat of the same visit, or another logger's file."

@@ -39,7 +39,7 @@ class Pipes:
         self._context.noted.emit(f"Saved {path}")
 
     def new_pipe(self) -> None:
-        if self._document.test.recordings or self._document.setup != BLANK_SETUP:
+        if not self._document.test.is_blank or self._document.setup != BLANK_SETUP:
             self.start_pipe(BLANK_SETUP, None)
         self._context.page_requested.emit("Pipe")
 

@@ -27,6 +27,8 @@ def setup_problem(setup: Setup) -> str:
 
 def pipe_problem(document: Document) -> str:
     """Like `setup_problem`, but each sensor must also be in the test's recordings, and no logger's file go unread."""
+    if document.test.parts:  # each answers for its own setup
+        return ""
     if problem := document.refused_entry or setup_problem(document.setup):
         return problem
     recordings, sensors = [stored.outline for stored in document.test.recordings], document.setup.sensors

@@ -6,6 +6,7 @@ from core.analysis.result import Diagnostics, Result
 from leakgui.text.coverage import ruled_out, size, stretches
 from leakgui.text.loggers import clock, trace_names
 from leakgui.text.places import place
+from leakgui.text.together import contributions
 from leakgui.text.units import Units, format_number
 from leakgui.text.verdict import SMALLEST_STATED_P, numbered_leaks
 from leakgui.text.words import estimate
@@ -16,9 +17,10 @@ Rows = list[tuple[str, str]]
 def details(result: Result, units: Units) -> Rows:
     version = ("Analysed by", f"LeakGUI {result.program_version}")
     if result.diagnostics is None and result.verdict == "inconclusive":
-        return [("Method", "none: the record allowed no test"), version]
+        return [*contributions(result, units), ("Method", "none: the record allowed no test"), version]
     printed = ", as published (false alarms are more frequent than asked)"
     rows = [
+        *contributions(result, units),
         ("Method", result.method.upper() + (printed if result.settings.threshold == "published" else "")),
         ("Why this method", result.method_reason),
         ("False-alarm probability asked", np.format_float_positional(result.settings.pfa)),
@@ -35,7 +37,11 @@ def details(result: Result, units: Units) -> Rows:
         ]
     rows += [
         ("Wave speed", units.wave_speed.format(result.wave_speed_m_s)),
-        *(_diagnostics(result.diagnostics, units, line=not result.pipes) if result.diagnostics else []),
+        *(
+            _diagnostics(result.diagnostics, units, line=not result.pipes, one=not result.tests)
+            if result.diagnostics
+            else []
+        ),
         *_clocks(result),
         version,
     ]
@@ -54,15 +60,18 @@ def _leaks(result: Result, units: Units) -> Rows:
     return rows
 
 
-def _diagnostics(figures: Diagnostics, units: Units, *, line: bool) -> Rows:
+def _diagnostics(figures: Diagnostics, units: Units, *, line: bool, one: bool) -> Rows:
     speeds = [units.wave_speed.format(speed) for speed in figures.section_wave_speeds_m_s]
-    return [
-        ("Wave speed by section", ", ".join(speeds) if line and len(speeds) > 1 else ""),
-        ("Friction factor", format_number(figures.friction_factor, 2)),
+    closure = [
         ("Change of flow at the valve", units.flow.format(figures.valve_flow_l_s)),
         ("Closure time", f"{format_number(figures.closure_s, 2)} s"),
         ("Surge", units.head.format(figures.surge_m)),
         ("Noise", units.head.format(figures.noise_m)),
+    ]
+    return [
+        ("Wave speed by section", ", ".join(speeds) if line and len(speeds) > 1 else ""),
+        ("Friction factor", format_number(figures.friction_factor, 2)),
+        *closure * one,
         ("Misfit (1 is a perfect model)", format_number(figures.misfit)),
         ("Steady flow used", f"{format_number(figures.steady_s, 2)} s"),
         ("Closures used", str(figures.tests)),

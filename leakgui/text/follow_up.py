@@ -5,6 +5,7 @@ from datetime import datetime
 
 from core.analysis.result import Leak
 from core.campaigns import Campaign, Score, TrackedLeak, ValveTest, accuracy, scores, tracked_leaks
+from core.campaigns.leaks import superseded
 from leakgui.text.places import spot, spot_of
 from leakgui.text.units import Units
 from leakgui.text.words import capital, count, format_date
@@ -39,6 +40,8 @@ def remarks(campaign: Campaign, test_id: str, units: Units) -> list[str]:
         if test.known_leak
         else []
     )
+    if whole := superseded(campaign, test.pipe_id).get(test_id):
+        lines.append(f"This test is part of {cited_test(campaign, whole)}. Go by that answer, which is the surer.")
     for each in open_elsewhere(campaign, test_id):
         lines.append(
             f"A leak {_where(each, units)} is still open, from the test {cited_test(campaign, each.test)}. "

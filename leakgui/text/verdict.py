@@ -10,6 +10,7 @@ from leakgui.text.condition import also_found
 from leakgui.text.coverage import reach, what_is_ruled_out
 from leakgui.text.places import coordinates, directions, location, map_doubt, origin, pipe_name, place, spot
 from leakgui.text.shut_valves import shut_headline, shut_lines, shut_valves
+from leakgui.text.together import agreement
 from leakgui.text.units import Units, with_conversions
 from leakgui.text.words import capital, listed
 
@@ -65,7 +66,7 @@ def explanation(result: Result, setup: Setup, units: Units, closed: Collection[L
         lines = [*shut, *old, *what_is_ruled_out(result, setup, units)]
     if result.against_baseline and result.verdict != "inconclusive" and not old:
         lines.append("This is about what is new since the baseline. A leak that was there already may not be reported.")
-    lines.append(also_found(result, units))
+    lines += [agreement(result), also_found(result, units)]
     if result.simulated:
         lines.append("The recording is simulated: this is not a real pipe.")
     return list(filter(None, lines))
@@ -138,7 +139,7 @@ def how_sure(result: Result) -> str:
 def _of_leaks(result: Result, units: Units, *, open_leaks: bool) -> str:
     new, old = "new " if result.against_baseline else "", result.baseline_leaks
     if result.verdict == "inconclusive":
-        return "Inconclusive: this test cannot tell"
+        return f"Inconclusive: {'these tests' if result.tests else 'this test'} cannot tell"
     if not result.leaks and len(old) == 1:
         return f"No new leak, but the old one {spot(old[0].pipe, old[0].position_m, units)} is still there"
     if not result.leaks and old:

@@ -22,6 +22,8 @@ class Pages(QStackedWidget):
     def _follow(self) -> Page:
         test = self._context.document.test
         name = "Welcome" if self.name == "Recording" and not (test.recordings or test.noise) else self.name
+        if test.parts and self.name in ("Recording", "Pipe", "Analyse"):
+            name = "Together"
         if name == "Pipe" and self._context.document.setup.network:
             name = "Network"
         if name not in self._built:
@@ -45,6 +47,8 @@ def _page_class(name: str) -> type[Page]:
             from leakgui.pages.pipe.network_page import NetworkPage as page
         case "Analyse":
             from leakgui.pages.analyse import AnalysePage as page
+        case "Together":
+            from leakgui.pages.together import TogetherPage as page
         case "Result":
             from leakgui.pages.result.page import ResultPage as page
         case "Review":

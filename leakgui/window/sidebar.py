@@ -8,6 +8,7 @@ from leakgui.document.context import Context
 from leakgui.document.network_state import network_state
 from leakgui.document.readiness import pipe_problem
 from leakgui.text.summary import Row
+from leakgui.text.words import count
 from leakgui.widgets.labels import set_style_property
 from leakgui.widgets.layouts import action_button, column, named, row
 
@@ -38,15 +39,18 @@ class Sidebar(QFrame):
         document = self._context.document
         test = document.test
         files, problem = len(test.recordings), pipe_problem(document)
-        self.buttons["Recording"].show_state(f"{files} file{'s' * (files > 1)}" if files else "None yet", bool(files))
+        inputs = count(len(test.parts), "test") if test.parts else count(files, "file")
+        self.buttons["Recording"].show_state("None yet" if test.is_blank else inputs, not test.is_blank)
         units = self._context.units
-        if document.setup.network:
+        if document.setup.network and test.parts:
+            length = units.extent(document.setup.length_m)
+        elif document.setup.network:
             length = f"{units.extent(sum(link.section.length_m for link in network_state(document.setup).heard))} heard"
         else:
             length = units.length.format(document.setup.length_m)
         self.buttons["Pipe"].show_state("To be described" if problem else length, not problem)
         fresh = test.result is not None and not document.out_of_date
-        self.buttons["Analyse"].show_state(self._analysis_state(fresh, ready=bool(files) and not problem), fresh)
+        self.buttons["Analyse"].show_state(self._analysis_state(fresh, ready=not (test.is_blank or problem)), fresh)
         if test.result and fresh:
             standing = Row.of(document.campaign, test.id)
             self.buttons["Result"].show_state(standing.name, True, standing.tone or "")

@@ -1,6 +1,7 @@
 """How far the model can be trusted, and where a leak can be told from what else is there."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
@@ -35,14 +36,14 @@ _WHOLE_ECHO = 3.0  # fronts
 def wave_m(waves: Waves) -> float:
     """Joukowsky's rise at the valve."""
     mesh = waves.mesh
-    cells = np.flatnonzero((mesh.cell_nodes == mesh.valve).any(axis=0))
+    cells = np.flatnonzero((mesh.cell_nodes == mesh.valve).any(axis=0) & ~mesh.shut[mesh.cell_spans])
     return abs(waves.change_m3_s) / float(np.sum(1 / waves.circuit.pipes.impedances_s_m2[cells]))
 
 
-def misfit(fit: Fit) -> float:
-    """The latest tests' residual over the noise of steady flow: about 1 for a perfect model."""
+def misfit(fit: Fit, numbers: Sequence[int] = ()) -> float:
+    """The residual of these or the latest experiments over the noise of steady flow: about 1 for a perfect model."""
     power = free = 0.0
-    for number in fit.latest:
+    for number in numbers or fit.latest:
         waves, leverage = fit.waves[number], fit.posterior.leverage[fit.parts[number]]
         power += float(waves.residual @ waves.residual)
         free += float(waves.observation.by_element(waves.observation.passed) @ (1 - leverage))
@@ -50,22 +51,23 @@ def misfit(fit: Fit) -> float:
 
 
 def model_error(fit: Fit) -> float:
-    """The rms residual beyond the noise, as a share of the wave, in the best of the latest tests.
+    """The rms residual beyond the noise, as a share of the wave, in the best repeat of the worst visit.
 
     It is smoothed first: a leak's echo is a lasting step, which quick ringing does not mimic. Repeats share the model's
     error, so what one has beyond another is the customers' doing.
     """
-    errors = []
-    for waves in (fit.waves[number] for number in fit.latest):
-        observation = waves.observation
-        width = max(round(fit.mesh.site.trip_s * observation.rate_hz / _LEVELS_A_TRIP), 1)
-        left_m, steady_m = (
-            uniform_filter1d(each, width, axis=1)
-            for each in (observation.smoothed_m - waves.explained_m(), observation.steady[0][:, -20_000:])
-        )
-        beyond_m2 = float(np.var(left_m, axis=1).mean() - 2 * np.var(steady_m, axis=1).max())
-        errors.append(math.sqrt(max(beyond_m2, 0)) / wave_m(waves))
-    return min(errors)
+    return max(min(_error(fit.waves[number]) for number in numbers) for numbers in fit.visits)
+
+
+def _error(waves: Waves) -> float:
+    observation = waves.observation
+    width = max(round(waves.mesh.site.trip_s * observation.rate_hz / _LEVELS_A_TRIP), 1)
+    left_m, steady_m = (
+        uniform_filter1d(each, width, axis=1)
+        for each in (observation.smoothed_m - waves.explained_m(), observation.steady[0][:, -20_000:])
+    )
+    beyond_m2 = float(np.var(left_m, axis=1).mean() - 2 * np.var(steady_m, axis=1).max())
+    return math.sqrt(max(beyond_m2, 0)) / wave_m(waves)
 
 
 def among_houses(fit: Fit) -> bool:
@@ -94,15 +96,29 @@ def false_sizes(fit: Fit, tested: Feature | None) -> Real:
 def blur_s(fit: Fit) -> float:
     """The travel time within which a leak's echo runs into that of a reservoir or an open end."""
     ringing_s = min(_RINGING_S, fit.mesh.site.trip_s / 10) * any(fit.model.all(HouseField))
-    return max(fit.mesh.front_s / 2, ringing_s, _SMEAR * _creep(fit) * fit.mesh.site.trip_s)
+    return max(
+        max(each.mesh.front_s for each in fit.last_waves) / 2, ringing_s, _SMEAR * _creep(fit) * fit.mesh.site.trip_s
+    )
 
 
 def beside_open_ends(fit: Fit) -> Mask:
     """The cells that may be the end itself, where no logger times it: a loud later echo may pass for its own."""
     mesh, near = fit.mesh, np.zeros(fit.mesh.cells, dtype=bool)
-    for end in (end.node for end, _ in fit.model.all(OpenEnd) if end.node not in mesh.sensors.values()):
-        near |= mesh.times_from([end])[mesh.cell_nodes].mean(axis=0) < _SPEED_IN_DOUBT * mesh.arrivals_s[end]
+    for end in unlogged_ends(fit):
+        arrival_s = min(each.mesh.arrivals_s[end] for each in fit.last_waves)
+        near |= mesh.times_from([end])[mesh.cell_nodes].mean(axis=0) < _SPEED_IN_DOUBT * arrival_s
     return near
+
+
+def unlogged_ends(fit: Fit) -> list[int]:
+    logged = {node for each in fit.last_waves for node in each.mesh.sensors.values()}
+    return [end.node for end, _ in fit.model.all(OpenEnd) if end.node not in logged]
+
+
+def at_the_valve(fit: Fit) -> Mask:
+    """The cells that are next to a valve, and that no other visit hears."""
+    by_visit = [(each.mesh.at_the_valve, _in_time(each)) for each in fit.last_waves]
+    return np.asarray(np.any([at for at, _ in by_visit], axis=0) & ~np.any([h & ~at for at, h in by_visit], axis=0))
 
 
 def _creep(fit: Fit) -> float:
@@ -112,10 +128,13 @@ def _creep(fit: Fit) -> float:
 
 def in_time(fit: Fit) -> Mask:
     """The cells from which a leak's whole first echo is heard. At the edge of the window, errors pass for leaks."""
-    mesh, last = fit.mesh, fit.experiments[-1]
+    return np.asarray(np.any([_in_time(each) for each in fit.last_waves], axis=0))
+
+
+def _in_time(waves: Waves) -> Mask:
+    mesh, last = waves.mesh, waves.experiment
     observation, echoes_s = last.observation, mesh.arrivals_s + mesh.times_from(last.gauge_nodes.tolist())
-    slowness = float(np.sum(fit.waves[-1].circuit.pipes.times_s) / np.sum(mesh.times_s))
+    slowness = float(np.sum(waves.circuit.pipes.times_s) / np.sum(mesh.times_s))
     after_s = slowness * (echoes_s[mesh.cell_nodes].mean(axis=0) - mesh.arrivals_s[last.gauge_nodes[0]])
-    return np.asarray(
-        after_s + _WHOLE_ECHO * mesh.front_s < (observation.count - observation.steps.stop) / mesh.rate_hz
-    )
+    heard = after_s + _WHOLE_ECHO * mesh.front_s < (observation.count - observation.steps.stop) / mesh.rate_hz
+    return np.asarray(heard & ~mesh.shut[mesh.cell_spans])

@@ -103,7 +103,7 @@ def _seen(fit: Fit, errors: Real) -> Mask:
     clear = (
         accuracy.in_time(fit)
         & ~accuracy.beside_open_ends(fit)
-        & ~mesh.at_the_valve
+        & ~accuracy.at_the_valve(fit)
         & (mesh.from_ends_s > accuracy.blur_s(fit))
     )
     clear |= not clear.any()

@@ -19,19 +19,22 @@ from core.analysis.elements.speeds import CommonSlowness, RunSlowness, Slowness
 from core.analysis.elements.wall import Wall
 from core.analysis.priors import believed
 from core.analysis.survey.experiment import Experiment
+from core.analysis.survey.mesh import Mesh
 
 
 def drawn_elements(experiments: Sequence[Experiment]) -> Iterator[Element]:
     """In the order in which their first values are guessed: an end must echo before its echo can give a speed."""
     first, mesh = experiments[0], experiments[0].mesh
+    meshes = list(dict.fromkeys(each.mesh for each in experiments))
     ends = [number for number, node in enumerate(mesh.joints) if node.kind == "open" and not mesh.at_edge[number]]
-    yield from (kind(mesh, number) for number in ends for kind in (OpenEnd, FarEchoes))
+    for end in ends:
+        yield OpenEnd(mesh, end)
+        yield from (FarEchoes(each, end) for each in meshes if np.isfinite(each.arrivals_s[end]))
     yield from (device_element(first, device) for device in mesh.network.devices)
     yield from (CommonSlowness(mesh), Wall(mesh), Friction(mesh), Drag(mesh), Houses(), Edge(), *creep_of(mesh))
     if mesh.runs.max() > 0:
-        yield RunSlowness(mesh)
-    paced = {node for sensor, node in mesh.sensors.items() if sensor.node is None}
-    paced = paced | {mesh.valve} if mesh.site.valve.node is None else paced - {mesh.valve}
+        yield RunSlowness(meshes)
+    paced = {node for each in meshes for node in _paced(each)}
     for number, node in enumerate(mesh.joints):
         if node.kind == "reservoir":
             yield Reservoir(mesh, number)
@@ -41,5 +44,12 @@ def drawn_elements(experiments: Sequence[Experiment]) -> Iterator[Element]:
         yield from (Riser(each), ValveFlow(each), Demands(each, bool(ends)))
         yield from (Receiver(each, row) for row in range(1, each.observation.sensors))
         if each is not first:
-            belief = "repeat_slowness" if each.is_baseline == first.is_baseline else "later_slowness"
+            is_repeat = each.is_baseline == first.is_baseline and each.mesh is mesh
+            belief = "repeat_slowness" if is_repeat else "later_slowness"
             yield Slowness(np.ones((1, len(mesh.runs))), believed(belief), each.number)
+
+
+def _paced(mesh: Mesh) -> set[int]:
+    """The valve and the sensors that stand at a distance along a pipe."""
+    sensors = {node for sensor, node in mesh.sensors.items() if sensor.node is None}
+    return sensors | {mesh.valve} if mesh.site.valve.node is None else sensors - {mesh.valve}

@@ -55,7 +55,7 @@ class Feature(Element):
         """What one of unit size in each cell would add to the data, to first order."""
 
     def acts_in(self, experiment: Experiment) -> bool:
-        return not (self.is_new and experiment.is_baseline)
+        return not ((self.is_new and experiment.is_baseline) or experiment.mesh.shut[self.span])
 
     def size(self, values: Real, experiment: Experiment) -> float:
         return float(values[SIZE] * (1 + values[GROWTH] * self.grows_in(experiment)))

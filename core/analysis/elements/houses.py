@@ -3,6 +3,7 @@
 They lie along a main at random. `Houses` is their mean effect, and `HouseField` how they depart from it at each place.
 """
 
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -24,7 +25,7 @@ _LOSS_ANGLE, _FRICTION = 0.07, 0.03
 _CLASSES = 12
 _FEW = 0.003  # a metre: a worn main with hydrants is fitted with fewer
 _MOST_SHAPES = 14
-_MOST_SLOPES = 2.2e6  # unknowns times data
+_MOST_SLOPES = 2.2e6  # unknowns times data, of one visit
 
 
 class Houses(Element):
@@ -56,16 +57,17 @@ class HouseField(Element):
 
     cost = COSTS["houses"]
 
-    def __init__(self, waves: Waves, data: int) -> None:
-        mesh = waves.mesh
+    def __init__(self, visits: Sequence[Waves], data: int) -> None:
+        mesh = min((each.mesh for each in visits), key=lambda each: each.front_s)
         s = 2j * np.pi * np.linspace(0.5, 0.35 * mesh.rate_hz, 200) + 1 / mesh.window_s
         weighted = side_pipes(_TIMES_S, _LOSS_ANGLE, _FRICTION, s) / s / (1 + np.abs(s * mesh.front_s / 4) ** 2)
         mixtures, sizes, _ = np.linalg.svd(weighted.view(float), full_matrices=False)
         count = min(int(np.searchsorted(np.cumsum(sizes**2), 0.99 * np.sum(sizes**2))) + 1, _MOST_SHAPES)
         self._mixtures = mixtures[:, :count].T / np.sqrt(len(_TIMES_S))
         lengths_m = np.bincount(mesh.cell_nodes.ravel(), np.tile(mesh.cell_lengths_m / 2, 2), mesh.outlet + 1)
-        loudness = np.outer(sizes[:count] ** 2, lengths_m * np.sum(waves.vectors(waves.shunts) ** 2, axis=1))
-        weights = thinned(loudness[:, : mesh.outlet], _MOST_SLOPES / data)
+        heard = sum(np.sum(each.vectors(each.shunts) ** 2, axis=1) for each in visits)
+        loudness = np.outer(sizes[:count] ** 2, lengths_m * heard)
+        weights = thinned(loudness[:, : mesh.outlet], _MOST_SLOPES * len(visits) ** 2 / data)
         self._shapes, self._nodes = np.nonzero(weights)
         self.prior = believed("house_field", np.sqrt((lengths_m[self._nodes] + 1e-6) * weights[weights > 0]))
 

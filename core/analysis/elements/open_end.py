@@ -13,6 +13,7 @@ from core.analysis.elements.branch import Resistance
 from core.analysis.elements.element import Element, View
 from core.analysis.priors import Prior, believed
 from core.analysis.survey.circuit import Circuit
+from core.analysis.survey.experiment import Experiment
 from core.analysis.survey.mesh import Mesh
 from core.analysis.survey.waves import Vectors, Waves
 from core.arrays import Complex, Real
@@ -38,7 +39,7 @@ class FarEchoes(Element):
     is_clutter = True
 
     def __init__(self, mesh: Mesh, node: int) -> None:
-        self._node, step_s = node, 1 / mesh.rate_hz
+        self._mesh, self._node, step_s = mesh, node, 1 / mesh.rate_hz
         self.hides_damping = node not in mesh.sensors.values()
         heard_s = _SOONEST * (mesh.arrivals_s[node] + mesh.times_from(list(mesh.sensors.values()))[node])
         self._delays_s = np.arange(step_s, max(mesh.window_s - heard_s, 2 * step_s), step_s)
@@ -46,6 +47,9 @@ class FarEchoes(Element):
         units = np.sqrt(step_s) * np.minimum(self._delays_s / (_OWN * heard_s), 1) ** 2
         spells = np.array_split(units, min(_SPELLS, len(units)))
         self.prior = Prior.joined([believed("far_echo", each, f"{node} {n}") for n, each in enumerate(spells)])
+
+    def acts_in(self, experiment: Experiment) -> bool:
+        return experiment.mesh is self._mesh
 
     def connect(self, values: Real, circuit: Circuit) -> None:
         delayed = _delayed(self, circuit.experiment.observation.timebase)

@@ -57,4 +57,4 @@ class Pocket(Feature, Lump):
 
 
 def _units_m2(mesh: Mesh) -> Real:
-    return np.asarray(2 * mesh.front_s / mesh.impedances_s_m2)
+    return np.asarray(2 * mesh.lead.front_s / mesh.impedances_s_m2)

@@ -1,6 +1,6 @@
 """The wave speeds. A slower wave has a longer travel time and a lower impedance."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -36,11 +36,12 @@ class Slowness(Element):
 class RunSlowness(Slowness):
     """Of each run against the others."""
 
-    def __init__(self, mesh: Mesh) -> None:
+    def __init__(self, meshes: Sequence[Mesh]) -> None:
+        mesh, echoes_s = meshes[0], np.nan_to_num(np.min([each.echoes_s for each in meshes], axis=0))
         runs = np.unique(mesh.runs)
         super().__init__((runs[:, None] == mesh.runs) * 1.0, believed("slowness", np.ones(len(runs))))
         self._times_s = self.basis @ mesh.times_s
-        self._echoes_s = (self.basis * np.maximum(mesh.echoes_s[mesh.starts], mesh.echoes_s[mesh.ends])).max(axis=1)
+        self._echoes_s = (self.basis * np.maximum(echoes_s[mesh.starts], echoes_s[mesh.ends])).max(axis=1)
 
     def guesses(self, values: Real, view: View) -> Iterator[Real]:
         """For the runs in view whose echoes are furthest off if their speed is."""

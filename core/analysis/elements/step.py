@@ -51,4 +51,4 @@ class Step(Feature):
 
 
 def _outward(mesh: Mesh) -> Mask:
-    return np.asarray(mesh.arrivals_s[mesh.ends] > mesh.arrivals_s[mesh.starts])
+    return np.asarray(mesh.lead.arrivals_s[mesh.ends] > mesh.lead.arrivals_s[mesh.starts])

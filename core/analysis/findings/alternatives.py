@@ -7,7 +7,6 @@ import numpy as np
 from core.analysis.elements.houses import HouseField
 from core.analysis.inversion.fit import Fit
 from core.analysis.result import Leak
-from core.analysis.survey.mesh import Mesh
 from core.arrays import Index, Real
 from core.messages import Notice
 from core.networks import Network, Place, distance_m
@@ -40,12 +39,12 @@ def likely_places(fit: Fit, gains: Real, cell: int) -> list[Index]:
     return places
 
 
-def twins(mesh: Mesh, span: int, share: float) -> Iterator[tuple[int, float]]:
+def twins(fit: Fit, span: int, share: float) -> Iterator[tuple[int, float]]:
     """The same place on each span that could change roles with this one without any logger's noticing.
 
     The linear model cannot show these, since the two would have to trade their wave speeds and walls as well.
     """
-    listeners = {mesh.valve, *mesh.sensors.values()}
+    mesh, listeners = fit.mesh, {node for w in fit.last_waves for node in (w.mesh.valve, *w.mesh.sensors.values())}
 
     def alike(one: int, other: int) -> bool:
         dead_ends = all(len(mesh.spans_at(node)) == 1 and node not in listeners for node in (one, other))

@@ -58,9 +58,10 @@ def scans_of(findings: Findings, positions: Positions) -> list[tuple[Link, Scan]
     ]
 
 
-def around_the_test(pipes: Sequence[tuple[Link, Scan]], mesh: Mesh) -> list[Scan]:
+def around_the_test(pipes: Sequence[tuple[Link, Scan]], meshes: Sequence[Mesh]) -> list[Scan]:
     """Of the pipes that are heard within one round trip. That is all of a small drawing, or a town's nearer part."""
-    near = np.maximum(mesh.echoes_s[mesh.starts], mesh.echoes_s[mesh.ends]) < mesh.site.trip_s * _A_LITTLE_MORE
+    mesh, trips = meshes[0], np.min([each.echoes_s / each.site.trip_s for each in meshes], axis=0)
+    near = np.maximum(trips[mesh.starts], trips[mesh.ends]) < _A_LITTLE_MORE
     names = {piece.link.name for span in np.flatnonzero(near) for piece in mesh.pieces[span]}
     scans = [scan for link, scan in pipes if link.name in names and np.isfinite(scan.detectable_area_m2).any()]
     return scans or [scan for _, scan in pipes]

@@ -69,7 +69,7 @@ def _described(positions: Positions, leak: Leak, p_value: float, test: LeakTest 
             others.append((other, at_m, [*likely_m, at_m - half_m, at_m + half_m]))
         elif len(likely) > 2:  # two cells may only mean a leak between them
             ends_m += likely_m
-    for twin, share in twins(mesh, span, values[PLACE]):
+    for twin, share in twins(fit, span, values[PLACE]):
         other, at_m = mesh.on_pipe(twin, float(positions.along_m(twin, share)))
         wide_m = max(2 * half_m, 0.02 * length_m)  # twins differ in their wear, and nothing says which is which
         others = [(other, at_m, [at_m - wide_m, at_m + wide_m]), *(each for each in others if each[0] is not other)]

@@ -5,12 +5,18 @@ from collections.abc import Iterator
 import numpy as np
 
 from core.analysis import result
-from core.analysis.detection.accuracy import beside_open_ends, blur_s, false_sizes, model_error
+from core.analysis.detection.accuracy import (
+    at_the_valve,
+    beside_open_ends,
+    blur_s,
+    false_sizes,
+    model_error,
+    unlogged_ends,
+)
 from core.analysis.detection.confirming import Findings
 from core.analysis.elements.feature import GROWTH, SIZE
 from core.analysis.elements.houses import HouseField
 from core.analysis.elements.leak import Leak
-from core.analysis.elements.open_end import OpenEnd
 from core.analysis.elements.outflows import Demands, ValveFlow
 from core.analysis.elements.reservoir import Reservoir
 from core.analysis.elements.throttle import Throttle
@@ -64,7 +70,9 @@ def remarks(findings: Findings, positions: Positions, features: tuple[result.Fea
             yield Notice(
                 "leak_shrunk", f"The baseline's leak {positions.words(leak)} is down to {left:.0%} of its size."
             )
-    yield from (*_soft_reservoir(fit), *_open_valve(fit), *_customers(findings, positions), *_open_ends(fit))
+    for numbers in fit.visits:
+        yield from _open_valve(fit, numbers[-1])
+    yield from (*_soft_reservoir(fit), *_customers(findings, positions), *_open_ends(fit))
 
 
 def unseen_leaks(findings: Findings, positions: Positions) -> Iterator[tuple[int, Notice]]:
@@ -73,7 +81,7 @@ def unseen_leaks(findings: Findings, positions: Positions) -> Iterator[tuple[int
     for leak in findings.unseen:
         cell = leak.cell(values := fit.model.values[leak])
         error = np.hypot(fit.errors(leak)[SIZE], false_sizes(fit, leak)[cell])
-        if values[SIZE] > _CLEAR * error and not fit.mesh.at_the_valve[cell] and not _part_of_an_end(fit, cell):
+        if values[SIZE] > _CLEAR * error and not at_the_valve(fit)[cell] and not _part_of_an_end(fit, cell):
             message = (
                 f"An echo {positions.words(leak)} may be a leak, but this test cannot be sure of it. "
                 "Listen there, or test again with a faster closure or from another hydrant."
@@ -110,12 +118,11 @@ def _soft_reservoir(fit: Fit) -> list[Notice]:
     return [Notice("soft_reservoir", message)] * bool(max(gives, default=0) > 2 * _NOTED_GIVE)
 
 
-def _open_valve(fit: Fit) -> list[Notice]:
+def _open_valve(fit: Fit, number: int) -> list[Notice]:
     """A leak at the valve and a valve that does not seat look the same."""
-    last, (passing, (flow_m3_s,)) = fit.experiments[-1], list(fit.model.all(ValveFlow))[-1]
-    beside = [
-        leak.flow_m3_s(values, last) for leak, values in fit.model.all(Leak) if fit.mesh.at_the_valve[leak.cell(values)]
-    ]
+    last, (passing, (flow_m3_s,)) = fit.experiments[number], list(fit.model.all(ValveFlow))[number]
+    near = last.mesh.at_the_valve & at_the_valve(fit)
+    beside = [leak.flow_m3_s(values, last) for leak, values in fit.model.all(Leak) if near[leak.cell(values)]]
     least_m3_s = max(_NOTED_VALVE_FLOW * abs(last.steady.change_m3_s), 0 if beside else _CLEAR * fit.errors(passing)[0])
     if not last.observation.trial.closure.rise or (flow_m3_s := flow_m3_s + sum(beside)) < least_m3_s:
         return []
@@ -150,9 +157,7 @@ def _customers(findings: Findings, positions: Positions) -> Iterator[Notice]:
 
 
 def _open_ends(fit: Fit) -> list[Notice]:
-    names = [
-        fit.mesh.joints[end.node].name for end, _ in fit.model.all(OpenEnd) if end.node not in fit.mesh.sensors.values()
-    ]
+    names = [fit.mesh.joints[end].name for end in unlogged_ends(fit)]
     message = (
         f"The main goes on undrawn at {listed(names) if names else ''}. What comes back from there is fitted, and the "
         "smallest detectable leak allows for it. Drawing what lies beyond would make the test more sensitive."

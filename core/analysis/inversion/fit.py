@@ -44,6 +44,17 @@ class Fit:
         return [number for number, each in enumerate(self.experiments) if not each.is_baseline]
 
     @property
+    def visits(self) -> list[list[int]]:
+        """The latest experiments at each valve."""
+        meshes = dict.fromkeys(each.mesh for each in self.experiments)
+        return [[number for number in self.latest if self.experiments[number].mesh is mesh] for mesh in meshes]
+
+    @property
+    def last_waves(self) -> list[Waves]:
+        """Of each visit."""
+        return [self.waves[numbers[-1]] for numbers in self.visits]
+
+    @property
     def work(self) -> float:
         """Of making it linear."""
         unknowns, data = len(self.offsets), len(self.residual)

@@ -16,7 +16,7 @@ from core.analysis.inversion.fit import Fit
 from core.analysis.inversion.model import Model
 from core.analysis.result import MOST_LEAKS
 from core.analysis.survey.waves import Waves
-from core.arrays import Real
+from core.arrays import Mask, Real
 
 KINDS: tuple[type[Feature], ...] = (Leak, Step, Throttle, Pocket)
 _MOST_FEATURES = MOST_LEAKS + 5
@@ -54,9 +54,13 @@ def candidates(fit: Fit, kind: type[Feature], is_new: bool = True) -> Iterator[C
     for form in kind.forms(fit.mesh):
 
         def stacked(_: Model, every: Sequence[Waves], form: tuple[float, ...] = form) -> Real:
-            return np.hstack([kind.signatures(w, form) * (not (is_new and w.experiment.is_baseline)) for w in every])
+            return np.hstack([kind.signatures(w, form) * _felt(w, is_new) for w in every])
 
         yield Candidates(kind, form, is_new, stacked(fit.model, fit.waves) * fit.weights, fit.tilt(stacked))
+
+
+def _felt(waves: Waves, is_new: bool) -> Mask:
+    return waves.mesh.open_edges[: waves.mesh.cells, None] & (not (is_new and waves.experiment.is_baseline))
 
 
 def with_feature(fit: Fit, model: Model, found: Candidates, cell: int, size: float, most: float = _LOUDEST) -> Model:
@@ -70,6 +74,7 @@ def features(fit: Fit) -> Iterator[Proposal]:
     ages = (True, False) if fit.experiments[0].is_baseline else (True,)
     every = [found for kind in KINDS for is_new in ages for found in candidates(fit, kind, is_new)]
     present = dict(features_in(fit.model.values))
+    at_a_valve = np.any([each.mesh.at_the_valve for each in fit.last_waves], axis=0)
     for old in [None] * (len(present) < _MOST_FEATURES) + list(present):
         (posterior, departure), rest, lost = fit.without(old), fit.model.without(old), 0.0
         filtered = posterior.filtered(departure)
@@ -81,7 +86,7 @@ def features(fit: Fit) -> Iterator[Proposal]:
         for found in (each for each in every if each.kind is not Leak or len([*rest.all(Leak)]) < MOST_LEAKS):
             energies = posterior.energies(found.vectors) + _VAGUEST**-2
             sizes = np.maximum((found.vectors @ filtered - found.tilts) / energies, found.kind.sizes[0])
-            gains = sizes**2 * energies * (found.kind is Leak or ~fit.mesh.at_the_valve)
+            gains = sizes**2 * energies * (found.kind is Leak or ~at_a_valve)
             cell, family = int(np.argmax(gains)), "leak" if found.kind is Leak else "other"
             if old is None or not _is_the_same(old, present[old], found, cell):
                 promise = (
@@ -145,7 +150,7 @@ def houses(fit: Fit) -> Iterator[Proposal]:
 
 
 def with_house_field(fit: Fit) -> Model:
-    field = HouseField(fit.waves[-1], len(fit.residual))
+    field = HouseField(fit.last_waves, len(fit.residual))
     return fit.model.with_values(field, field.prior.mean)
 
 

@@ -25,11 +25,11 @@ _SHORT_OF_THE_VALVE = 0.004  # of the length
 
 def best_start(recordings: Recordings, typed: Prepared, budget: Budget) -> tuple[Start, tuple[Notice, ...]]:
     """The start for the reading of the setup that fits best, and how that departs from what was typed."""
-    start = Start(typed, budget)
+    start = Start([typed], budget)
     for other, notice in islice(_misplaced(typed.site.setup), _MOST_TRIES * (start.strain > _SUSPECT)):
         again = _prepared(other, recordings)
         if again and [each.sensors for each in again.observations] == [each.sensors for each in typed.observations]:
-            tried = Start(again, budget)
+            tried = Start([again], budget)
             if tried.strain < min(_MUCH_BETTER * start.strain, _SUSPECT):
                 return tried, (notice,)
     return start, ()

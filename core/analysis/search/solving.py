@@ -14,7 +14,7 @@ _STEPS = 12
 def solved(start: Start, budget: Budget) -> Fit:
     first = start.finished()
     budget.step = "Fitting the wall"
-    fit = improved(sharpened(first, start.prepared.observations, budget), budget, 1)
+    fit = improved(sharpened(first, start.observations, budget), budget, 1)
     # The houses come first, or the wall would grow rough in their place, and stay so.
     if any(each.show(values) for each, values in fit.model.all(Houses)):
         fit = fitted(with_house_field(fit), fit.experiments, budget)

@@ -5,7 +5,7 @@ and sharper views. A loud feature is sought as soon as it comes into view, while
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -37,33 +37,32 @@ _STEPS = 6
 class Start:
     """The fit to one view after another. `strain` is what the first two leave without features: χ² for each datum."""
 
-    def __init__(self, prepared: Prepared, budget: Budget) -> None:
-        self.prepared, self._budget = prepared, budget
-        mesh = Mesh(prepared.site, prepared.observations)
-        self._views = list(_views(mesh))
-        experiments = [Experiment.of(mesh, number, each) for number, each in enumerate(prepared.observations)]
+    def __init__(self, visits: Sequence[Prepared], budget: Budget) -> None:
+        self.visits, self._budget = visits, budget
+        experiments = Experiment.all_of(visits)
+        self.observations = [each.observation for each in experiments]
+        self._views = _views([each.mesh for each in experiments])
         first = self._fitted(Model.of(drawn_elements(experiments)), experiments, self._views[0])
-        self._first = improved(_best_guesses(first, self._views[0], budget), budget, _STEPS, learn=False)
+        self._first = improved(_best_guesses(first, self._views[0][0], budget), budget, _STEPS, learn=False)
         self._second = self._next(self._first, self._views[1])
         self.strain = max(_strain(each) for each in (self._first, self._second))
 
     def finished(self) -> Fit:
         """The fit to the last view, with any loud features."""
         fit = self._with_features(self._first)
-        for view in self._views[1:]:
-            fit = self._with_features(self._second if fit is self._first else self._next(fit, view))
+        for views in self._views[1:]:
+            fit = self._with_features(self._second if fit is self._first else self._next(fit, views))
         return fit
 
-    def _fitted(self, model: Model, experiments: Sequence[Experiment], view: View) -> Fit:
-        pairs = zip(experiments, self.prepared.observations, strict=True)
-        return fitted(model, [_viewed(*pair, view) for pair in pairs], self._budget)
+    def _fitted(self, model: Model, experiments: Sequence[Experiment], views: Sequence[View]) -> Fit:
+        return fitted(model, list(map(_viewed, experiments, self.observations, views)), self._budget)
 
-    def _next(self, last: Fit, view: View) -> Fit:
-        rough = self._fitted(last.model, last.experiments, view)
+    def _next(self, last: Fit, views: Sequence[View]) -> Fit:
+        rough = self._fitted(last.model, last.experiments, views)
         fit = improved(rough, self._budget, _STEPS, learn=False)
         if (
             _strain(fit) > max(_STRAINED, 2 * _strain(last))
-            and (other := _best_guesses(rough, view, self._budget)) is not rough
+            and (other := _best_guesses(rough, views[0], self._budget)) is not rough
         ):
             return min(fit, improved(other, self._budget, _STEPS, learn=False), key=lambda each: each.objective)
         return fit
@@ -88,18 +87,20 @@ def sharpened(fit: Fit, observations: Sequence[Observation], budget: Budget) -> 
     return fitted(fit.model, experiments, budget)
 
 
-def _views(mesh: Mesh) -> Iterator[View]:
-    """Lengths and blurs. The first holds the first echo from a junction or an end, and each logger's first front."""
-    sensors, echoes_s = list(mesh.sensors.values()), mesh.echoes_s
+def _views(meshes: Sequence[Mesh]) -> list[list[View]]:
+    """Lengths and blurs: a row for each stage, with a view for each experiment."""
+    firsts_s, lasts_s = np.transpose([(_first_view_s(mesh), mesh.window_s) for mesh in meshes])
+    count = max(math.ceil(math.log(np.max(lasts_s / firsts_s), _GROWTH)), 1) + 1
+    stages = zip(np.geomspace(firsts_s, lasts_s, count), np.geomspace(_FIRST_BLUR, _LAST_BLUR, count), strict=True)
+    return [list(map(View, lengths_s, lengths_s * blur)) for lengths_s, blur in stages]
+
+
+def _first_view_s(mesh: Mesh) -> float:
+    """It holds the first echo from a junction or an end, and each logger's first front."""
+    sensors, echoes_s, last_s = list(mesh.sensors.values()), mesh.echoes_s, mesh.window_s
     loud = [node for node in range(len(mesh.joints)) if len(mesh.spans_at(node)) != 2 and node != mesh.valve]
-    last_s = mesh.window_s
-    first_s = min(
-        1.45 * max(echoes_s[loud].min(initial=last_s), echoes_s[sensors].max(), min(last_s, 2 * mesh.site.trip_s) / 8),
-        last_s,
-    )
-    count = max(math.ceil(math.log(last_s / first_s, _GROWTH)), 1) + 1
-    lengths_s = np.geomspace(first_s, last_s, count)
-    return map(View, lengths_s, lengths_s * np.geomspace(_FIRST_BLUR, _LAST_BLUR, count))
+    heard_s = max(echoes_s[loud].min(initial=last_s), echoes_s[sensors].max(), min(last_s, 2 * mesh.site.trip_s) / 8)
+    return float(min(1.45 * heard_s, last_s))
 
 
 def _viewed(experiment: Experiment, observation: Observation, view: View) -> Experiment:

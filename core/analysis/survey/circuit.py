@@ -64,7 +64,7 @@ class Circuit:
         half = np.exp(self.propagation / 2)
         self.half_cosh: Complex = np.asarray((half + 1 / half) / 2)
         self.half_sinh: Complex = np.asarray((half - 1 / half) / 2)
-        admittances = 1 / pipes.impedances_s_m2[:, None]
+        admittances = (mesh.open_edges[: mesh.cells] / pipes.impedances_s_m2)[:, None]
         self.plain_series: Complex = (self.softening / (2 * self.half_sinh * self.half_cosh))[spans] * admittances
         self.plain_shunt: Complex = (self.softening * self.half_sinh / self.half_cosh)[spans] * admittances
         self.series = np.zeros((mesh.edges.shape[1], len(self.s)), dtype=complex)
@@ -72,6 +72,7 @@ class Circuit:
         self.shunt, self.inflow = np.zeros((2, mesh.outlet + 1, len(self.s)), dtype=complex)
         for ends in mesh.cell_ends:
             ends.add(self.plain_shunt, self.shunt)
+        self.shunt[mesh.shut_in] = 1  # so that their heads are 0
         self.head_losses = np.zeros_like(self.plain_series)
         self._in_cells: list[Callable[[Circuit], Stamp]] = []
         self.driven: dict[int, Complex] = {mesh.outlet: -np.ones_like(self.s)}

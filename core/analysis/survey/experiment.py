@@ -1,11 +1,13 @@
 """One closure on the mesh, and the flow about which its waves are taken as linear."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
 
 from core.analysis.preparation.observation import Observation
+from core.analysis.preparation.preparing import Prepared
 from core.analysis.survey.mesh import Mesh
 from core.arrays import Complex, Index, Mask, Real
 from core.hydraulics.media import loss_coefficient_s2_m5
@@ -14,6 +16,7 @@ from core.hydraulics.steady import LinearFlow, steady_flows_m3_s
 
 _LOWEST_HEAD_M = 0.5  # the orifice law needs some pressure, even on a summit that the drawing puts too high
 _SMOOTHEST = 0.005  # friction factor
+_SHUT = 1e12  # times an open pipe's loss
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +54,13 @@ class Experiment:
         change_m3_s = closure.height * mesh.admittance_m2_s(mesh.valve) * (-1 if closure.rise else 1)
         steady = Steady(change_m3_s, np.zeros(mesh.outlet + 1), losses[: mesh.cells])
         return cls(mesh, number, observation, np.ones_like(observation.data), steady)
+
+    @classmethod
+    def all_of(cls, visits: Sequence[Prepared]) -> list["Experiment"]:
+        """On one mesh, each seen from its own valve."""
+        meshes = [lead := Mesh(visits), *map(lead.seen_in, visits[1:])]
+        pairs = [(mesh, each) for mesh, visit in zip(meshes, visits, strict=True) for each in visit.observations]
+        return [cls.of(mesh, number, each) for number, (mesh, each) in enumerate(pairs)]
 
     @property
     def s(self) -> Complex:
@@ -118,19 +128,19 @@ class Experiment:
         return time.faded(orifice_bend(time.record(heads, True), pressures_m))
 
 
-@lru_cache(2)
+@lru_cache(8)
 def _drawn(mesh: Mesh) -> tuple[LinearFlow, Real, Real]:
     """How further outflows are fed; and each edge's loss and its flow with the valve shut, by the drawing."""
     losses = loss_coefficient_s2_m5(mesh.cell_lengths_m, mesh.bores_m[mesh.cell_spans])
     others = np.full(mesh.edges.shape[1] - mesh.cells, np.median(losses))
     # Pipes in parallel share a flow as D^2.5, by the square law.
     lengths_m = np.append(mesh.cell_lengths_m, np.full(len(others), np.median(mesh.cell_lengths_m)))
-    linear = LinearFlow(
-        mesh.edges[0], mesh.edges[1], np.sqrt(np.append(losses, others) * lengths_m), fixed := _sources(mesh)
-    )
+    shut, fixed = np.where(mesh.open_edges, 1, _SHUT), _sources(mesh)
+    linear = LinearFlow(mesh.edges[0], mesh.edges[1], np.sqrt(np.append(losses, others) * lengths_m * shut), fixed)
     losses = np.append(losses * np.maximum(mesh.friction_factors, _SMOOTHEST)[mesh.cell_spans], _SMOOTHEST * others)
-    if all(link.flow_l_s is not None for link in mesh.network.links):
-        means = [np.mean([(p.link.flow_l_s or 0) * np.sign(p.to_m - p.from_m) for p in c]) for c in mesh.pieces]
+    own = {link.name: mesh.site.network.link(link.name).flow_l_s for link in mesh.network.links}
+    if None not in own.values():
+        means = [np.mean([(own[p.link.name] or 0) * np.sign(p.to_m - p.from_m) for p in c]) for c in mesh.pieces]
         return linear, losses, np.append(np.array(means)[mesh.cell_spans] / 1000, 0 * others)
     levels_m = {number: node.head_m for number, node in enumerate(mesh.joints) if node.head_m is not None}
     heads_m, outflows_m3_s = np.full(len(fixed), np.mean([*levels_m.values()] or 0)), np.zeros(len(fixed))
@@ -139,7 +149,7 @@ def _drawn(mesh: Mesh) -> tuple[LinearFlow, Real, Real]:
         outflows_m3_s[mesh.named[node.name]] += node.demand_l_s / 1000
     if not outflows_m3_s.any() and len(levels_m) < 2:
         return linear, losses, np.zeros(len(losses))
-    return linear, losses, steady_flows_m3_s(mesh.edges[0], mesh.edges[1], losses, fixed, outflows_m3_s, heads_m)
+    return linear, losses, steady_flows_m3_s(mesh.edges[0], mesh.edges[1], losses * shut, fixed, outflows_m3_s, heads_m)
 
 
 def _sources(mesh: Mesh) -> Mask:

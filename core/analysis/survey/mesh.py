@@ -4,6 +4,7 @@ How a main was divided into pipes does not matter here. A *span* ends at a junct
 or a sensor. A *run* is the spans that only a place along a pipe divides, and has one wave speed.
 """
 
+import copy
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
@@ -14,15 +15,14 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from core.analysis.preparation.cutting import SAMPLES_A_CELL
-from core.analysis.preparation.observation import Observation
-from core.analysis.preparation.site import Site
+from core.analysis.preparation.preparing import Prepared
 from core.analysis.survey.spans import Piece, chains, cut
 from core.arrays import Index, Mask, Real
 from core.constants import GRAVITY_M_S2
 from core.hydraulics.admittance import Pattern, Scatter
 from core.hydraulics.media import USUAL_FRICTION_FACTOR
-from core.networks import Link, Network, Node, first_wave_speed_m_s
-from core.pipeline import check_heard
+from core.networks import Link, Network, Node, first_wave_speed_m_s, heard_in
+from core.pipeline import Sensor, check_heard
 
 _SHARPEST = 2.5  # samples: no front is shorter once it has been filtered
 _QUIET_DEMAND_M_S = 0.004  # over the area of its pipes: an echo of half a percent
@@ -33,23 +33,26 @@ class Mesh:
 
     Edges are the cells, then the devices that join two nodes, and last the riser from the valve to its outlet. Arrays
     whose names begin with `cell_` have an entry for each cell, and the others one for each span.
+
+    It holds what any of the `visits` hears, and is seen from the first one's valve. `seen_in` gives the same spans and
+    cells from another valve, and `lead` is always the first.
     """
 
-    def __init__(self, site: Site, observations: Sequence[Observation]) -> None:
-        self.site, self.rate_hz = site, observations[0].rate_hz
-        self.front_s = max(observations[0].trial.closure.front_s, _SHARPEST / self.rate_hz)
-        self.window_s = max(each.count - each.steps.start for each in observations) / self.rate_hz
-        sensors = list(dict.fromkeys(gauge.log.sensor for each in observations for gauge in each.trial.gauges))
-        heard = site.horizon.heard(self.window_s + site.arrivals_s[sensors[0]])
+    def __init__(self, visits: Sequence[Prepared]) -> None:
+        self.lead, self.site = self, visits[0].site
+        heard = heard_in([(v.site.horizon, _window_s(v) + v.site.arrivals_s[_sensors(v)[0]]) for v in visits])
         self.network = network = heard.network
         check_heard(network)
-        nodes, pieces, node_of = cut(network, [site.valve, *(site.places[sensor] for sensor in sensors)])
+        places = [place for v in visits for place in (v.site.valve, *(v.site.places[each] for each in _sensors(v)))]
+        nodes, pieces, node_of = cut(network, places)
         numbers = {node.name: number for number, node in enumerate(network.nodes)}
         fixed = {number for number, node in enumerate(nodes) if node.kind != "junction"}
         fixed |= {numbers[name] for each in network.devices for name in (each.node, each.inlet or each.node)}
         fixed |= {numbers[node.name] for node in network.nodes if _draws_much(network, node)}
-        fixed |= {node_of[site.places[sensor]] for sensor in sensors if sensor.node is not None}
-        fixed |= {node_of[site.valve]} if site.valve.node is not None else set()
+        fixed |= {node_of[v.site.places[each]] for v in visits for each in _sensors(v) if each.node is not None}
+        fixed |= {node_of[v.site.valve] for v in visits if v.site.valve.node is not None}
+        shut = [link for link in network.links if any(v.site.network.link(link.name).shut for v in visits)]
+        fixed |= {numbers[name] for link in shut for name in (link.start, link.end)}
         self.pieces = chains(pieces, fixed | set(node_of.values()))
         runs = {min(p, p.turned(), key=_start): n for n, run in enumerate(chains(pieces, fixed)) for p in run}
         self.runs: Index = np.array([runs[min(c[0], c[0].turned(), key=_start)] for c in self.pieces])
@@ -58,17 +61,35 @@ class Mesh:
         self.joints = [nodes[old] for old in ends]
         self.starts: Index = np.array([renumbered[chain[0].start] for chain in self.pieces])
         self.ends: Index = np.array([renumbered[chain[-1].end] for chain in self.pieces])
-        self.valve = renumbered[node_of[site.valve]]
-        self.sensors = {sensor: renumbered[node_of[site.places[sensor]]] for sensor in sensors}
+        self._joint_of = {place: renumbered[node] for place, node in node_of.items()}
         self.at_edge: Mask = np.array([node.name in heard.edge for node in self.joints])
         self._measure()
-        self._divide()
+        self._divide(max(each.observations[0].rate_hz for each in visits))
         self.named = {node.name: number for number, node in enumerate(self.joints)} | self._passed(nodes)
         self.linking = [each for each in network.devices if each.inlet is not None]
+        self.cell_ends = [Scatter(nodes) for nodes in self.cell_nodes]
+        self._stand(visits[0])
+
+    def seen_in(self, visit: Prepared) -> "Mesh":
+        """For another of the visits that it was made for."""
+        other = copy.copy(self)
+        for name in (name for name, member in vars(Mesh).items() if isinstance(member, cached_property)):
+            vars(other).pop(name, None)
+        other._stand(visit)
+        return other
+
+    def _stand(self, visit: Prepared) -> None:
+        """All that differs between visits."""
+        self.site, self.rate_hz, self.window_s = (site := visit.site), visit.observations[0].rate_hz, _window_s(visit)
+        self.front_s = max(visit.observations[0].trial.closure.front_s, _SHARPEST / self.rate_hz)
+        self.valve = self._joint_of[site.valve]
+        self.sensors = {sensor: self._joint_of[site.places[sensor]] for sensor in _sensors(visit)}
+        self.shut: Mask = np.array([site.network.link(chain[0].link.name).shut for chain in self.pieces])
         across = [(self.named[each.inlet or ""], self.named[each.node]) for each in self.linking]
         self.edges: Index = np.hstack([self.cell_nodes, np.transpose([*across, (self.valve, self.outlet)])])
         self.pattern = Pattern(self.outlet + 1, *self.edges)
-        self.cell_ends = [Scatter(nodes) for nodes in self.cell_nodes]
+        self.open_edges: Mask = np.append(~self.shut[self.cell_spans], np.ones(len(across) + 1, dtype=bool))
+        self.shut_in: Index = np.setdiff1d(self.edges, self.edges[:, self.open_edges])  # nodes
 
     def _measure(self) -> None:
         self.sections = [chain[0].link.section for chain in self.pieces]
@@ -81,8 +102,8 @@ class Mesh:
         sums = [sum(piece.length_m * _friction_factor(piece.link) for piece in chain) for chain in self.pieces]
         self.friction_factors: Real = sums / self.lengths_m
 
-    def _divide(self) -> None:
-        self.counts: Index = np.maximum(np.round(2 * self.times_s * self.rate_hz / SAMPLES_A_CELL), 1).astype(np.intp)
+    def _divide(self, rate_hz: float) -> None:
+        self.counts: Index = np.maximum(np.round(2 * self.times_s * rate_hz / SAMPLES_A_CELL), 1).astype(np.intp)
         self.firsts: Index = np.cumsum(self.counts) - self.counts
         self.cell_spans: Index = np.repeat(np.arange(len(self.counts)), self.counts)
         self.cells = len(self.cell_spans)
@@ -131,7 +152,7 @@ class Mesh:
         return None if self.site.is_line else link.name
 
     def spans_at(self, node: int) -> Index:
-        return np.flatnonzero((self.starts == node) | (self.ends == node))
+        return np.flatnonzero(((self.starts == node) | (self.ends == node)) & ~self.shut)
 
     def admittance_m2_s(self, node: int) -> float:
         """The drawn flow that a front of one metre sends from a joint into its pipes."""
@@ -152,7 +173,8 @@ class Mesh:
         """The drawn travel time along each edge, in each direction in which a wave can take it."""
         times_s = np.full(self.edges.shape[1], 1e-9)
         times_s[: self.cells] = (self.times_s / self.counts)[self.cell_spans]
-        edges, times_s = np.hstack([self.edges, self.edges[::-1]]), np.tile(times_s, 2)
+        edges, times_s = self.edges[:, self.open_edges], np.tile(times_s[self.open_edges], 2)
+        edges = np.hstack([edges, edges[::-1]])
         kept = np.unique(edges, axis=1, return_index=True)[1]
         kept = kept[~np.isin(edges[0, kept], self.reservoirs)]
         return sparse.csr_array((times_s[kept], tuple(edges[:, kept].astype(np.int32))), (self.outlet + 1,) * 2)
@@ -192,7 +214,7 @@ class Mesh:
         """(nodes, edges): ±1 for the edges on the quickest way from the valve, by the sense in which it takes them."""
         before = csgraph.dijkstra(self._graph, indices=[self.valve], return_predecessors=True)[1][0]
         count, reached = len(before), np.flatnonzero(before >= 0)
-        edge_of = {(a, b): number for number, (a, b) in enumerate(self.edges.T.tolist())}
+        edge_of = {(a, b): number for number, (a, b) in enumerate(self.edges.T.tolist()) if self.open_edges[number]}
         pairs = list(zip(before[reached].tolist(), reached.tolist(), strict=True))
         edges = [edge_of.get(pair, edge_of.get(pair[::-1], 0)) for pair in pairs]
         signs = [1.0 if pair in edge_of else -1.0 for pair in pairs]
@@ -205,6 +227,14 @@ class Mesh:
     def span_ways(self, nodes: list[int]) -> Real:
         """(nodes, spans): 1 for the spans on the way to each."""
         return np.asarray(np.abs(self.ways[nodes].toarray()[:, self.firsts]))
+
+
+def _window_s(visit: Prepared) -> float:
+    return max((each.count - each.steps.start) / each.rate_hz for each in visit.observations)
+
+
+def _sensors(visit: Prepared) -> list[Sensor]:
+    return list(dict.fromkeys(gauge.log.sensor for each in visit.observations for gauge in each.trial.gauges))
 
 
 def _draws_much(network: Network, node: Node) -> bool:

@@ -80,6 +80,6 @@ class ResultPage(Page):
     def _next_step(self) -> str:
         if self.commands.analysis.worker.busy:
             return "Analysing…"
-        if not self.document.test.recordings:
+        if self.document.test.is_blank:
             return "Open a recording in step 1, describe the pipe in step 2, and press Analyse."
         return self.commands.analysis.problem or pipe_problem(self.document) or "Press Analyse (F5)."

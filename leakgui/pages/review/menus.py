@@ -23,7 +23,7 @@ def list_reports(menu: QMenu, campaign: Campaign, selected: list[str], shown: li
 
 def list_baselines(menu: QMenu, campaign: Campaign, test_id: str) -> None:
     test = campaign.test(test_id)
-    others = (other for other in reversed(campaign.tests_of(test.pipe_id)) if other is not test)
+    others = (other for other in reversed(campaign.tests_of(test.pipe_id)) if other is not test and not other.parts)
     names = {
         other.id: f"{format_date(other.date)}  {shortened(campaign.test_title(other.id))}".strip() for other in others
     }

@@ -40,6 +40,7 @@ class ReviewPanel(QWidget):
     delete_requested = Signal(list)
     baseline_requested = Signal(str, object)
     analyse_requested = Signal(list)
+    combine_requested = Signal(list)
     report_requested = Signal(list)
     export_requested = Signal()
     save_chart_requested = Signal(str, object, str)
@@ -162,6 +163,10 @@ class ReviewPanel(QWidget):
         self.check_button.setToolTip("Mark the test as a check with a known leak, such as an open hydrant")
         self.delete_button = add("Delete", self._delete)
         row.addStretch()
+        self.combine_button = add("", self._combine)
+        self.combine_button.setToolTip(
+            "One answer from several tests, which finds smaller leaks than any of them alone"
+        )
         self.analyse_button = add("", self._analyse)
         self.report_button = add("Report")
         self.report_button.setMenu(reports := QMenu(self))
@@ -205,8 +210,11 @@ class ReviewPanel(QWidget):
         self.count.setText(f"{shown} of {total} {tests}" if total else "No tests yet: open a recording to start one")
         pipe_tests = self._campaign.tests_of(self._campaign.test(selected[0]).pipe_id) if selected else []
         self.open_button.setEnabled(len(selected) == 1)
-        self.baseline_button.setEnabled(len(selected) == 1 and len(pipe_tests) > 1)
-        self.check_button.setEnabled(len(selected) == 1)
+        is_visit = len(selected) == 1 and not self._campaign.test(selected[0]).parts
+        self.baseline_button.setEnabled(is_visit and len(pipe_tests) > 1)
+        self.check_button.setEnabled(is_visit)
+        self.combine_button.setText(f"Combine the {len(selected)} selected" if len(selected) > 1 else "Combine all")
+        self.combine_button.setEnabled(sum(bool(test.recordings) for test in pipe_tests) > 1)
         self.delete_button.setEnabled(bool(selected))
         scope = (
             f"the {len(selected)} selected" if len(selected) > 1 else "all" if shown == total else f"the {shown} shown"
@@ -234,6 +242,9 @@ class ReviewPanel(QWidget):
 
     def _analyse(self) -> None:
         self.analyse_requested.emit(self._scope())
+
+    def _combine(self) -> None:
+        self.combine_requested.emit(selected if len(selected := self.selected_ids()) > 1 else [])
 
     def _list_reports(self) -> None:
         list_reports(self.report_button.menu(), self._campaign, self.selected_ids(), self.shown_ids())

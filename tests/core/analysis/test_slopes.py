@@ -19,7 +19,6 @@ from core.analysis.inversion.fit import Fit
 from core.analysis.inversion.model import Model
 from core.analysis.preparation.preparing import Recordings, prepare
 from core.analysis.survey.experiment import Experiment
-from core.analysis.survey.mesh import Mesh
 from core.networks import Device, Node
 from core.pipeline import Sensor
 from tests.core.analysis.towns import loggers_files, town, with_links
@@ -69,11 +68,10 @@ def drawn():
     ]
     prepared = prepare(with_links(setup, links), Recordings(later, (), earlier))
     observations = [each.shortened(WINDOW_S) for each in prepared.observations]
-    mesh = Mesh(prepared.site, observations)
-    experiments = [Experiment.of(mesh, number, each) for number, each in enumerate(observations)]
+    experiments = Experiment.all_of([replace(prepared, observations=observations)])
     model = Model.of(drawn_elements(experiments))
     with mock.patch.object(houses, "_MOST_SLOPES", 2e4):  # every shape, at a few nodes
-        field = houses.HouseField(model.waves(experiments[-1]), 300)
+        field = houses.HouseField([model.waves(experiments[-1])], 300)
     return off_its_means(model.with_values(field, field.prior.mean)), experiments
 
 

@@ -48,7 +48,7 @@ def loggers_files(setup, scenario=QUIET, **changes):
 
 def mesh_of(setup, recordings):
     prepared = prepare(setup, Recordings(recordings, (), ()))
-    return Mesh(prepared.site, prepared.observations)
+    return Mesh([prepared])
 
 
 def assert_leak(result, leak, metres=6.0, share=0.12):

@@ -1,0 +1,91 @@
+"""Combine several tests of one main into one answer, on all cores."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from core.analysis.combining.concluding import concluded
+from core.analysis.combining.groups import for_each_of, groups_of
+from core.analysis.combining.jointly import Alone, Joint, alone, jointly
+from core.analysis.result import Result
+from core.analysis.settings import Settings
+from core.campaigns.drawings import same_main
+from core.campaigns.parallel import Failure, run_all
+from core.campaigns.valve_test import Recordings
+from core.messages import InputError
+from core.pipeline import Setup, check_setup
+from core.progress import SILENT, Part, Progress
+
+_DEFAULTS = Settings()
+_ALONE = 0.35  # of the work
+
+
+@dataclass(frozen=True, eq=False)
+class Visit:
+    """One test, as `analyse` would be given it. Its samples are loaded only by the process that needs them."""
+
+    setup: Setup
+    recordings: Recordings
+    noise: Recordings = ()
+
+
+def combine(
+    visits: Mapping[str, Visit | str],
+    settings: Settings = _DEFAULTS,
+    progress: Progress = SILENT,
+    workers: int | None = None,
+) -> tuple[Result, dict[str, Result]]:
+    """The answer, and each test's own result. `visits` has each test under its name, or why it could not be read.
+
+    One that cannot be used is left out and named. Raises InputError if none can be analysed.
+    """
+    if settings.threshold == "published":
+        raise InputError("The paper's threshold as printed is for one test. Combine tests with the default threshold.")
+    tests: dict[str, Alone | str] = dict(_faults(visits))
+    usable = {name: each for name, each in visits.items() if isinstance(each, Visit) and name not in tests}
+    groups = groups_of({name: each.setup for name, each in usable.items()})
+    shared = for_each_of(len(groups), settings)
+    jobs = {name: partial(_alone, name, each, shared) for name, each in usable.items()}
+    ends = run_all(jobs, Part(progress, 0, _ALONE), workers)
+    tests |= {name: end.message if isinstance(end, Failure) else end for name, end in ends.items()}
+    if not any(isinstance(each, Alone) for each in tests.values()):
+        first = next((f" {name}: {tests[name]}" for name in visits), "")
+        raise InputError(f"There is no test that can be analysed.{first}")
+    fitted = [[each for name in group if isinstance(each := tests[name], Alone) and each.prepared] for group in groups]
+    joints = _joints([group for group in fitted if group], shared, Part(progress, _ALONE, 1), workers)
+    network = next(iter(usable.values())).setup.network
+    answer = concluded({name: tests[name] for name in visits}, joints, network, settings)
+    return answer, {name: each.result for name, each in tests.items() if isinstance(each, Alone)}
+
+
+def _joints(groups: Sequence[list[Alone]], settings: Settings, progress: Progress, workers: int | None) -> list[Joint]:
+    jobs = {", ".join(each.name for each in group): partial(jointly, group, settings) for group in groups}
+    joints = []
+    for names, end in run_all(jobs, progress, workers).items():
+        if isinstance(end, Failure):
+            raise InputError(f"{names} could not be fitted together. {end.message}")
+        joints.append(end)
+    return joints
+
+
+def _faults(visits: Mapping[str, Visit | str]) -> dict[str, str]:
+    """Of the tests that were not read, whose setup is wrong, or that are on another drawing than most."""
+    faults = {name: each for name, each in visits.items() if isinstance(each, str)}
+    drawings: list[dict[str, Setup]] = []
+    for name, setup in ((name, each.setup) for name, each in visits.items() if isinstance(each, Visit)):
+        try:
+            check_setup(setup)
+        except InputError as error:
+            faults[name] = str(error)
+            continue
+        if not (alike := next((each for each in drawings if same_main(setup, next(iter(each.values())))), None)):
+            drawings.append(alike := {})
+        alike[name] = setup
+    usual = max(drawings, key=len, default={})
+    other = f"Its drawing is not that of {next(iter(usual), '')}. Tests can be combined only on one drawing."
+    return faults | {name: other for each in drawings if each is not usual for name in each}
+
+
+def _alone(name: str, visit: Visit, settings: Settings) -> Alone:
+    tests, noise = ([each.load() for each in stored] for stored in (visit.recordings, visit.noise))
+    return alone(name, visit.setup, tests, noise, settings)

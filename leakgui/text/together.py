@@ -1,0 +1,34 @@
+"""What each test gave to an answer from several."""
+
+from core.analysis.result import Contribution, Result
+from leakgui.text.units import Units, with_conversions
+from leakgui.text.words import count
+
+_ALONE = {"leak": "a leak", "no_leak": "no leak found", "inconclusive": "inconclusive", None: "not analysed"}
+
+
+def agreement(result: Result) -> str:
+    """How many tests the answer rests on, and how many of them show its leaks by themselves. Empty for one test."""
+    if not result.tests or result.verdict == "inconclusive":
+        return ""
+    used = [each for each in result.tests if each.used]
+    text = f"From {count(len(used), 'test')}" + f" of {len(result.tests)}" * (len(used) < len(result.tests))
+    if not result.leaks:
+        return f"{text}."
+    showing = [sum(number in each.leaks for each in used) for number in range(len(result.leaks))]
+    if len(showing) > 1:
+        return f"{text}. How many show each leak alone: {', '.join(map(str, showing))}."
+    alone = f"{showing[0]} of them {'shows' if showing[0] == 1 else 'show'} it alone"
+    return f"{text}; {alone if showing[0] else 'it shows only when they are taken together'}."
+
+
+def contributions(result: Result, units: Units) -> list[tuple[str, str]]:
+    """A label and a value for each test."""
+    return [(f"Test {n}", f"{each.name}: {_part(each, units)}") for n, each in enumerate(result.tests, 1)]
+
+
+def _part(test: Contribution, units: Units) -> str:
+    if not test.used:
+        return f"left out. {with_conversions(test.reason or '', units)}"
+    seen = f"; sees {units.extent(test.seen_m)}, of which {units.extent(test.only_m)} no other test sees"
+    return f"alone, {_ALONE[test.verdict]}" + seen * bool(test.seen_m)
