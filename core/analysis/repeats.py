@@ -48,12 +48,17 @@ def by_majority(
     length_m: float,
     result_for: Callable[[Sequence[Observation], Settings], Result],
 ) -> Result:
-    """The result of the repeats that agree, if they are most of them. `length_m` is that of all the pipes."""
+    """The result of the repeats that agree, if they are most of them. `length_m` is that of all the pipes.
+
+    Leaving out a repeat that shows a leak never makes an all-clear.
+    """
     settings = pooled.settings
     alone = [result_for([test], Settings(pfa=settings.pfa)) for test in tests]
     clear = [number for number, result in enumerate(alone) if is_fitted(result)]
     groups = [[other for other in clear if _agree(alone[number], alone[other], length_m)] for number in clear]
     kept = max(groups, key=len, default=[])
+    if not kept and pooled.verdict == "no_leak":
+        return replace(alone[0], settings=settings)
     if not kept or len(kept) == len(tests):
         return pooled
     if 2 * len(kept) <= len(clear):
@@ -73,7 +78,16 @@ def by_majority(
         for number, (test, each) in enumerate(zip(tests, alone, strict=True))
         if number not in kept
     ]
-    return replace(result, warnings=(*result.warnings, *flags))
+    doubts = [
+        Notice(
+            "possible_leak",
+            f"{test.trial.name} shows {finding(each)}, and the other repeats do not. That is a leak that comes and "
+            "goes, or water that was drawn. Listen there, or test again.",
+        )
+        for number, (test, each) in enumerate(zip(tests, alone, strict=True))
+        if number not in kept and each.leaks and not result.leaks
+    ]
+    return without_all_clear(replace(result, warnings=(*result.warnings, *flags)), doubts)
 
 
 def is_fitted(result: Result) -> bool:

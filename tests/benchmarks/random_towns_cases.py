@@ -29,6 +29,7 @@ LEAST_WET_M = 10.0  # at a logger or a leak
 HYDRANT_MAIN_M = (0.09, 0.31)
 LOGGERS_M, LEAK_M, LEAK_L_S = (200.0, 700.0), (100.0, 450.0), (1.0, 5.0)
 NEAR_M = 60.0
+HYDRANTS_M = (250.0, 700.0)  # from the first of a survey
 
 
 @dataclass(frozen=True)
@@ -84,6 +85,26 @@ def random_town(seed, paths):
     return replace(case, scenario=replace(scenario, leaks=leaks), leak_l_s=leak_l_s, leak_away_m=away_m)
 
 
+def random_survey(seed, paths):
+    """That test, and two more of the same town from hydrants around it. Their valves move alike."""
+    first, rng = random_town(seed, paths), np.random.default_rng([seed, 13])
+    network, cases = first.built.network, [first]
+    ways_m, supply = paths_from(replace(network, devices=()), first.built.valve).nodes, sim.Supply(network)
+    for _ in range(2):
+        used = {case.built.valve.node for case in cases}
+        around = {name for name, way_m in ways_m.items() if _within(HYDRANTS_M, way_m)} - used
+        try:
+            valve, loggers, _, flow_l_s, running = _site(network, supply, rng, around)
+        except ValueError:  # a dead end with one hydrant in reach
+            break
+        sensors = tuple(Sensor(f"P{count}", node=name) for count, name in enumerate((valve.node, *loggers), 1))
+        built = replace(first.built, sensors=sensors, valve=valve)
+        drawing = replace(built, network=first.drawing.network, flow_l_s=flow_l_s * rng.uniform(0.9, 1.1))
+        scenario = replace(first.scenario, flow_l_s=flow_l_s, pressure_m=round(running.pressure_m(valve), 1))
+        cases.append(replace(first, drawing=drawing, built=built, scenario=scenario))
+    return cases
+
+
 @cache
 def _drawn(path):
     """The model, with one wave speed for all of its pipes."""
@@ -109,11 +130,13 @@ def _as_built(drawn, rng):
     return replace(drawn, nodes=tuple(nodes), links=tuple(links))
 
 
-def _site(network, supply, rng):
+def _site(network, supply, rng, among=None):
     """The valve, the other loggers, the places for a leak, the valve's flow, and the town's heads while it runs."""
     pipes_only = replace(network, devices=())
     for number in rng.permutation(len(network.nodes)):
         valve = Place(network.nodes[number].name)
+        if among is not None and valve.node not in among:
+            continue
         mains = [link.section for link in network.links_at(valve.node) if not link.shut]
         bore_m = max((section.diameter_m for section in mains), default=0)
         if not (_is_hydrant(network, supply, valve, LEAST_PRESSURE_M) and _within(HYDRANT_MAIN_M, bore_m)):

@@ -122,7 +122,7 @@ def attempt(case, settings, noise_seed=0, cache=None):
     truth, start_s = case.scenario.leaks, time.process_time()
     try:
         with threadpool_limits(1):
-            recordings, truth = _tested(case, noise_seed, cache)
+            recordings, truth = recorded(case, noise_seed, cache)
             start_s = time.process_time()
             result, failure = analyse(case.drawing, recordings, settings=settings), ""
     except Exception as error:  # one main's failure is a finding, and must not end the run
@@ -157,7 +157,7 @@ def at_a_seen_position(trial, rng):
     return with_detectable_leak(trial.case, trial.result, rng)
 
 
-def _tested(case, noise_seed, cache):
+def recorded(case, noise_seed, cache):
     """The recordings, and the true leaks at their places on the drawn pipes."""
     path = cache and cache / f"{type(case).__name__}-{case.seed}-{noise_seed}-{case.fingerprint()}.pickle"
     if path and path.exists():
@@ -189,7 +189,7 @@ def _try_seed(seed, case_of, plant, options):
 def _record_seed(seed, case_of, cache):
     start_s = time.process_time()
     with threadpool_limits(1):
-        _tested(case := case_of(seed), 0, cache)
+        recorded(case := case_of(seed), 0, cache)
     return f"{seed:4} {case.kind:14} | {case.describe()} | simulated in {time.process_time() - start_s:.1f} s"
 
 

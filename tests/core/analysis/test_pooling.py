@@ -34,6 +34,12 @@ def test_a_repeat_that_disagrees_is_flagged_and_left_out():
     assert result.warnings[0].message.startswith("odd.csv")
 
 
+def test_leaving_out_a_repeat_that_shows_a_leak_is_no_all_clear():
+    result = analyse(MAIN, [*repeats(INTACT, 2), replace(logged(LEAKY, seed=7), source="odd.csv")])
+    assert (result.verdict, codes(result)) == ("inconclusive", ["possible_leak", "repeat_disagrees"])
+    assert result.warnings[0].message.startswith("odd.csv shows a leak")
+
+
 def test_two_tests_that_disagree_give_no_verdict():
     result = analyse(MAIN, [logged(LEAKY), logged(INTACT, seed=1)])
     assert (result.verdict, codes(result)) == ("inconclusive", ["repeat_disagrees"])

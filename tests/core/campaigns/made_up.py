@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 import h5py
 import numpy as np
 
-from core.analysis.result import Comparison, Coverage, Diagnostics, Echo, Leak, Result, Scan, WallProfile
+from core.analysis.result import Comparison, Contribution, Coverage, Diagnostics, Echo, Leak, Result, Scan, WallProfile
 from core.analysis.settings import Settings
 from core.campaigns import Campaign, Pipe, ValveTest
 from core.messages import Notice
@@ -157,3 +157,16 @@ def network_result(*leaks, pipes=("N0-N1", "N1-N2", "S0-S1", "S1-S2"), **fields)
         scans=tuple(Scan(position_m, np.zeros(41), 4.1, area_m2, area_m2 * 28e3, pipe) for pipe in pipes),
         **fields,
     )
+
+
+def surveyed(*alone, together):
+    """A campaign on the ladder with tests that have these results, and the answer that they give together."""
+    made, pipe = Campaign(), Pipe(ladder())
+    for seed, found in enumerate(alone):
+        made = with_analysed_test(made, pipe, seed, found)
+    tests = tuple(
+        Contribution(test.title, True, None, test.result.verdict, 760.0, 0.0, (0,) * bool(test.result.leaks))
+        for test in made.tests
+    )
+    made, whole = made.with_combined(test.id for test in made.tests)
+    return made.with_outcomes({whole: made.outcome(whole, replace(together, tests=tests))})

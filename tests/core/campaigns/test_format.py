@@ -13,6 +13,7 @@ from tests.core.campaigns.made_up import assert_same, edit_index, ladder, pumped
 VERSION_1 = Path(__file__).with_name("version-1.h5")
 VERSION_2 = Path(__file__).with_name("version-2.h5")
 VERSION_3 = Path(__file__).with_name("version-3.h5")
+VERSION_4 = Path(__file__).with_name("version-4.h5")
 
 
 def test_version_1_is_read():
@@ -62,7 +63,16 @@ def test_version_3_is_read():
     assert [wall.position_m[-1] for wall in result.walls] == [200] * 3
 
 
-@pytest.mark.parametrize("fixture", [VERSION_1, VERSION_2, VERSION_3])
+def test_version_4_is_read():
+    campaign = load_campaign(VERSION_4)
+    *parts, whole = campaign.tests
+    assert campaign.parts_of(whole.id) == parts
+    assert [(each.used, each.leaks) for each in whole.result.tests] == [(True, (0,)), (True, ())]
+    assert [(each.test, each.leak.position_m) for each in open_leaks(campaign)] == [(whole, 82)]
+    assert not any(campaign.is_out_of_date(test.id) for test in campaign.tests)
+
+
+@pytest.mark.parametrize("fixture", [VERSION_1, VERSION_2, VERSION_3, VERSION_4])
 def test_each_version_is_saved_again_without_loss(tmp_path, fixture):
     with CampaignFile(Path(shutil.copy(fixture, tmp_path))) as file:
         file.save(file.campaign)

@@ -1,0 +1,67 @@
+"""`leakgui-cli combine`."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from pypdf import PdfReader
+
+from core.campaigns import load_campaign, open_leaks
+from core.networks import Place
+from core.pipeline import save_setup
+from core.recordings import write_csv
+from core.simulation import Leak, simulate
+from leakgui.cli import main
+from tests.core.analysis.towns import LOOP, QUIET, TREE, as_built
+
+LEAK = Leak(120.0, 4e-5, "AT")
+
+
+def write_test(folder, setup, seed):
+    folder.mkdir(parents=True)
+    save_setup(setup, folder / "setup.toml")
+    write_csv(simulate(as_built(setup), replace(QUIET, leaks=(LEAK,), seed=seed)), folder / "log.csv")
+
+
+@pytest.fixture
+def survey(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for seed, hydrant in enumerate("TB"):
+        write_test(Path("survey", hydrant), replace(LOOP, valve=Place(hydrant)), seed)
+
+
+def test_from_a_folder_to_one_answer_in_a_campaign_and_its_report(survey, capsys):
+    write_test(Path("survey", "elsewhere"), TREE, 2)
+    write_test(Path("survey", "unread"), LOOP, 3)
+    Path("survey", "unread", "log.csv").write_text("nothing was logged")
+    assert main(["combine", "survey", "--json", "--save", "zone.h5"]) == 0
+    answer = json.loads(capsys.readouterr().out)
+    assert [(leak["pipe"], leak["position_m"]) for leak in answer["leaks"]] == [("AT", pytest.approx(120, abs=6))]
+    tests = {test["name"].split("/")[0]: test for test in answer["tests"]}
+    assert {name: test["used"] for name, test in tests.items()} == {"B": 1, "T": 1, "elsewhere": 0, "unread": 0}
+    assert "one drawing" in tests["elsewhere"]["reason"]
+    assert "log.csv" in tests["unread"]["reason"]
+
+    assert main(["combine", "zone.h5", "--pfa", "0.01"]) == 0
+    assert "From 2 tests; 2 of them show it alone." in capsys.readouterr().out
+    campaign = load_campaign(Path("zone.h5"))
+    *_, whole = campaign.tests
+    assert (len(campaign.tests), whole.result.settings.pfa, campaign.is_out_of_date(whole.id)) == (3, 0.01, False)
+    assert [each.test for each in open_leaks(campaign)] == [whole]
+    assert main(["report", "zone.h5", "-o", "report.pdf"]) == 0
+    assert "2 tests together" in " ".join(PdfReader("report.pdf").pages[0].extract_text().split())
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["survey/T"], "holds one test"),
+        (["nowhere"], "is not there"),
+        (["survey", "--pipe", "Zone"], "for a campaign"),
+        (["survey", "--threshold", "published"], "for one test"),
+    ],
+)
+def test_what_cannot_be_combined_is_refused_with_the_cause(survey, capsys, arguments, cause):
+    assert main(["combine", *arguments]) == 2
+    assert cause in capsys.readouterr().err
