@@ -17,7 +17,7 @@ from core.networks import Link
 _NINE_IN_TEN = float(special.ndtri(0.9))
 _MARGIN = 1.2  # the next test's noise differs from this one's, and the clutter that is fitted takes up some of a leak
 _LOUDEST, _BURST = 0.2, 0.8  # of the wave: where a leak would have to echo more, the main counts as not seen
-_SPOILING = 1.5  # a loud leak spoils the fit of house connections, and so hides a share of itself
+_SPOILING = 2.5  # a loud leak spoils the fit of house connections, and so shows less still
 _MOST_OF_A_PIPE = 0.75
 _A_LITTLE_MORE = 1.01
 NEARLY_ALL = 0.95
@@ -29,9 +29,8 @@ def detectable_sizes(test: LeakTest, loudest: Real | float = _LOUDEST) -> Real:
     # The size's error is itself only an estimate from the secondary data.
     errors = _NINE_IN_TEN - float(special.stdtrit(freedom, special.ndtr(-test.detection.score_threshold)))
     echoes = _MARGIN * errors * test.detection.size_error
-    if test.among_houses:
-        echoes = echoes / np.maximum(1 - _SPOILING * echoes, 1e-9)
-    return np.asarray(np.where(echoes < loudest, echoes / (1 - np.minimum(echoes, loudest)), np.inf))
+    lost = np.minimum(echoes * (_SPOILING if test.among_houses else 1), _BURST)
+    return np.asarray(np.where(echoes < loudest, echoes / (1 - lost), np.inf))
 
 
 def scans_of(findings: Findings, positions: Positions) -> list[tuple[Link, Scan]]:

@@ -8,9 +8,9 @@ import numpy as np
 from core.analysis.preparation.cutting import cut_observations, window_s, working_rate_hz
 from core.analysis.preparation.observation import Observation
 from core.analysis.preparation.period import other_length
-from core.analysis.preparation.screening import fault, until_long_gap
+from core.analysis.preparation.screening import beside_a_reservoir, fault, until_long_gap
 from core.analysis.preparation.site import Site
-from core.analysis.preparation.trials import Gauge, Sorter, Trial, silent_logger
+from core.analysis.preparation.trials import Gauge, NoClosure, Sorter, Trial, silent_logger
 from core.messages import Notice
 from core.pipeline import Setup
 from core.recordings import Recording
@@ -39,7 +39,12 @@ class Prepared:
 def prepare(setup: Setup, recordings: Recordings) -> Prepared:
     site = Site.of(setup)
     sorter = Sorter(site)
-    tests, faults = _usable(site, sorter.trials(recordings.tests), sorter.notices)
+    try:
+        tests, faults = _usable(site, sorter.trials(recordings.tests), sorter.notices)
+    except NoClosure:
+        if cause := beside_a_reservoir(site):
+            return Prepared(site, (), [cause], sorter.notices)
+        raise
     old = sorter.trials(recordings.baseline, is_baseline=True) if recordings.baseline else []
     earlier, old_faults = _usable(site, old, sorter.notices)
     if not tests or (old and not earlier):

@@ -14,6 +14,7 @@ from core.analysis.preparation.trials import Gauge, Trial
 from core.arrays import Real
 from core.constants import VAPOUR_HEAD_M
 from core.messages import Notice, figure
+from core.networks import Place
 
 CAVITATION_M = VAPOUR_HEAD_M + 1  # dissolved air comes out a little before the water boils
 _SUCTION_M = -3.0  # a flat floor below this is vapour, seen by a sensor that lies low or reads a little high
@@ -21,6 +22,7 @@ _FEWEST_SAMPLES_A_TRIP = 16
 _FEWEST_TRIPS = 1.3
 _MOST_LOST = 0.15  # of a round trip
 _MOST_LOST_SAMPLES = 400
+_BESIDE_S = 0.03  # half of a quick closure
 
 
 def fault(site: Site, trial: Trial) -> Notice | None:
@@ -45,6 +47,17 @@ def fault(site: Site, trial: Trial) -> Notice | None:
                 "Test again with a sensor of wider range, or with less flow through the valve.",
             )
     return _too_slow(site, trial) or _too_short(trial, trip_s) or _same_place(site, trial)
+
+
+def beside_a_reservoir(site: Site) -> Notice | None:
+    """Its echo cancels the wave while the valve still moves, and leaves only a brief pulse."""
+    reservoirs = (node.name for node in site.network.nodes if node.kind == "reservoir" and not site.is_line)
+    name = next((name for name in reservoirs if site.horizon.arrival_s(Place(name)) < _BESIDE_S), None)
+    message = (
+        f"The record holds no lasting wave. The valve is next to the reservoir or tank {name}, which takes the wave "
+        "away as it is made. Test from a hydrant at least 100 m from it."
+    )
+    return Notice("weak_wave", message) if name else None
 
 
 def cavitation(finding: str) -> Notice:

@@ -19,6 +19,10 @@ MOST_TRIALS = 12
 _CLOCK_ERROR_S = 120.0
 
 
+class NoClosure(InputError):
+    """A test's record holds no wave."""
+
+
 @dataclass(frozen=True, eq=False)
 class Log:
     """One sensor's gauge head in one file, with its spikes bridged."""
@@ -181,7 +185,7 @@ class Sorter:
                 "Log at 100 samples a second or more."
             )
         if not chosen:
-            raise InputError(
+            raise NoClosure(
                 f'{log.source}: no valve closure was found in channel "{log.sensor.channel}". The record must start '
                 "in steady flow and hold the pressure wave. Check the file and the channel, or mark the closure."
             )

@@ -141,3 +141,9 @@ def test_a_shut_valve_in_a_loop_is_named():
     assert (result.verdict, codes(result)) == ("no_leak", ["shut_valve"])
     assert {(each.kind, each.pipe) for each in result.features} == {("shut", shut.pipe)}
     assert result.features[0].position_m == pytest.approx(shut.position_m, abs=10)
+
+
+def test_a_hydrant_next_to_a_reservoir_is_told_that_it_makes_no_wave():
+    setup = town({"RT": (1, 0.3), "TA": (600, 0.15), "AB": (500, 0.15)}, "T")
+    result = analyse(setup, loggers_files(setup, flow_l_s=0.5))
+    assert (result.verdict, "next to the reservoir or tank R" in result.warnings[0].message) == ("inconclusive", True)
