@@ -2,13 +2,15 @@
 
 import os
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QEventLoop, QSettings, QTimer
 from PySide6.QtWidgets import QApplication, QWidget
 
-from core.examples import FOLDER
-from core.networks import read_network
+from core.campaigns import Campaign, Pipe, Rig, ValveTest
+from core.examples import FOLDER, town_example
+from core.networks import Place, read_network
 from leakgui.dialogs.network_dialog import NetworkDialog
 from leakgui.window.main_window import MainWindow
 from leakgui.window.start import prepare
@@ -51,6 +53,18 @@ def shoot_import(window: MainWindow) -> None:
     dialog.close()
 
 
+def survey() -> Campaign:
+    """The example town with a smaller leak, tested from three hydrants."""
+    town = town_example()
+    leaks = tuple(replace(leak, area_m2=leak.area_m2 / 3) for leak in town.scenario.leaks)
+    campaign = Campaign((pipe := Pipe(town.setup),))
+    for seed, hydrant in enumerate(("School", "Surgery", "Library")):
+        setup = replace(town.setup, valve=Place(hydrant))
+        recordings = replace(town, setup=setup, scenario=replace(town.scenario, leaks=leaks, seed=seed)).recordings()
+        campaign = campaign.with_test(ValveTest(pipe.id, name=hydrant, rig=Rig.of(setup)).with_recordings(recordings))
+    return campaign
+
+
 def main() -> None:
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     application = QApplication([])
@@ -67,6 +81,9 @@ def main() -> None:
         window.commands.example_town.trigger()
         shoot_pages(window, {"Pipe": "network-page", "Result": "network-result", "Plan": "plan-page"})
         shoot_import(window)
+        window.context.document.reset(survey())
+        window.commands.combine.trigger()
+        shoot(window, "together-result")
         window.shut_down()
 
 

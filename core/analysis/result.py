@@ -8,6 +8,7 @@ from core import __version__
 from core.analysis.settings import Settings
 from core.arrays import Real
 from core.messages import Notice
+from core.networks import Place
 
 Verdict = Literal["leak", "no_leak", "inconclusive"]
 Interval = tuple[float, float]
@@ -174,6 +175,7 @@ class Contribution:
     seen_m: float = 0.0
     only_m: float = 0.0
     leaks: tuple[int, ...] = ()
+    valve: Place | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,6 @@ from datetime import datetime
 from functools import cached_property
 from typing import TypeVar
 
-from core.analysis.combining.concluding import numbered
 from core.analysis.result import Result
 from core.campaigns.codec import Stored
 from core.campaigns.drawings import fuller, same_network, shut_pipes
@@ -62,7 +61,7 @@ class Campaign:
         test = self.test(test_id)
         if setups := [self.setup_of(part.id) for part in self.parts_of(test_id)]:
             rigs = enumerate((setup.sensors for setup in setups), 1)
-            sensors = tuple(replace(each, channel=numbered(each.channel, n)) for n, rig in rigs for each in rig)
+            sensors = tuple(replace(each, channel=f"{each.channel} of test {n}") for n, rig in rigs for each in rig)
             return replace(setups[0], sensors=sensors)
         setup = self.pipe(test.pipe_id).setup
         return test.rig.on(setup) if test.rig and not test.parts else setup

@@ -3,7 +3,6 @@
 from leakgui.document.readiness import dated_title
 from leakgui.pages.page import Page
 from leakgui.text.places import spot_of
-from leakgui.text.summary import Row
 from leakgui.widgets.labels import MessageLabel, PlainLabel
 from leakgui.widgets.layouts import action_button, column, row
 from leakgui.widgets.text_table import TextTable
@@ -26,8 +25,8 @@ class TogetherPage(Page):
         for number, test in enumerate(campaign.parts_of(self.document.test.id), 1):
             valve = campaign.setup_of(test.id).valve
             where = spot_of(valve, self.context.units) if valve else "at the end of the line"
-            rows.append([str(number), dated_title(campaign, test), where, Row.of(campaign, test.id).verdict])
-        self.tests.show_rows(["Test", "Name", "Valve", "Alone"], rows)
+            rows.append([str(number), dated_title(campaign, test), where])
+        self.tests.show_rows(["Test", "Name", "Valve"], rows)
         self.problem.say(self.commands.analysis.problem)
 
     def _open(self, number: int) -> None:

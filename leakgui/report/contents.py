@@ -75,6 +75,7 @@ def gather(campaign: Campaign, test_ids: Sequence[str] | None, units: Units, pro
             rows.append(row)
         if test.outcome:
             uses = {"Test": test.recordings, "Noise": test.noise, "Baseline": baseline.recordings if baseline else ()}
+            uses |= {f"Test {n}": part.recordings for n, part in enumerate(campaign.parts_of(test.id), 1)}
             files = tuple((use, stored.outline) for use, recordings in uses.items() for stored in recordings)
             remarks = tuple(follow_up.remarks(campaign, test.id, units))
             sheets.append(Sheet(row, campaign.result_setup(test.id), test.outcome.result.load(), files, remarks))

@@ -22,14 +22,15 @@ def input_rows(sheet: Sheet, units: Units) -> list[tuple[str, str]]:
     rows = [(f"Section {number}", _section(section, units)) for number, section in enumerate(setup.sections, 1)]
     if setup.network:
         rows += _network(setup.network, sheet.result, units) + _devices(setup.network, sheet.result, units)
-        rows.append(("Valve", spot_of(setup.valve or Place(), units)))
+        valves = {f"Valve of test {n}": each.valve for n, each in enumerate(sheet.result.tests, 1) if each.valve}
+        rows += [(name, spot_of(at or Place(), units)) for name, at in (valves or {"Valve": setup.valve}).items()]
     rows += [(f"Sensor {sensor_name(sensor, setup)}", _sensor(sensor, units)) for sensor in setup.sensors]
     rows += [(f"Landmark {mark.name}", spot_of(mark.place, units)) for mark in _landmarks(sheet)]
     rows = [(title, in_street_terms(text, setup)) for title, text in rows]
     if setup.elevation_m:
         points = (f"{length.format(height)} at {length.format(position)}" for position, height in setup.elevation_m)
         rows.append(("Elevation", "; ".join(points)))
-    if setup.flow_l_s:
+    if setup.flow_l_s and not sheet.result.tests:
         rows.append(("Stated flow at the valve", units.flow.format(setup.flow_l_s)))
     for use, recording in sheet.files:
         checksum = f"\nSHA-256 {recording.sha256}" if recording.sha256 else ""

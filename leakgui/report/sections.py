@@ -22,7 +22,7 @@ from leakgui.text.condition import WALL_MEANING, condition_lines
 from leakgui.text.coverage import what_was_seen
 from leakgui.text.details import details
 from leakgui.text.follow_up import OUT_OF_DATE
-from leakgui.text.loggers import clocks, one_of_each_sensor, trace_names
+from leakgui.text.loggers import clocks, leading_traces, trace_names
 from leakgui.text.pipe_table import MOST_PRINTED, pipe_rows, pipes_by_use, pipes_of_interest
 from leakgui.text.places import pipe_name
 from leakgui.text.units import Units
@@ -129,7 +129,7 @@ class Report:
             self._chart(f"Along {pipe_name(pipe)}", self._likelihood, _ALONG_HEIGHT)
             if note := verdict.flat_curve(result, pipe):
                 pages.text(note, SMALL)
-        traces = one_of_each_sensor(result.comparisons, sheet.setup)
+        traces = leading_traces(result, sheet.setup)
         if traces:
             pages.heading("Measured and modelled pressure", keep=LEAST_SHARE * _WAVE_HEIGHT)
         if len(traces) > 1:

@@ -3,8 +3,10 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from core.analysis.result import Comparison
+from core.analysis.result import Comparison, Result
 from core.pipeline.setup import Sensor, Setup
+
+_MOST_TESTS = 4
 
 
 def sensor_name(sensor: Sensor, setup: Setup) -> str:
@@ -23,10 +25,13 @@ def trace_names(comparisons: Sequence[Comparison]) -> list[str]:
     ]
 
 
-def one_of_each_sensor(comparisons: Sequence[Comparison], setup: Setup) -> list[Comparison]:
-    """The traces of the first closure."""
+def leading_traces(result: Result, setup: Setup) -> list[Comparison]:
+    """Those of the first closure; or of several tests, the first trace of each of the first few."""
+    if result.tests:
+        own = ([each for each in result.comparisons if each.channel.startswith(f"{t.name}: ")] for t in result.tests)
+        return [traces[0] for traces in own if traces][:_MOST_TESTS]
     sensors, first = Counter(sensor.channel for sensor in setup.sensors), dict[tuple[str, str], Comparison]()
-    for each in comparisons:
+    for each in result.comparisons:
         if sum(channel == each.channel for channel, _ in first) < max(1, sensors[each.channel]):
             first.setdefault((each.channel, each.source), each)
     return list(first.values())

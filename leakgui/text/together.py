@@ -30,5 +30,6 @@ def contributions(result: Result, units: Units) -> list[tuple[str, str]]:
 def _part(test: Contribution, units: Units) -> str:
     if not test.used:
         return f"left out. {with_conversions(test.reason or '', units)}"
-    seen = f"; sees {units.extent(test.seen_m)}, of which {units.extent(test.only_m)} no other test sees"
-    return f"alone, {_ALONE[test.verdict]}" + seen * bool(test.seen_m)
+    seen = f"; sees {units.extent(test.seen_m)}" * bool(test.seen_m)
+    only = f", and is the only test that sees {units.extent(test.only_m)} of that" * bool(test.only_m)
+    return f"alone, {_ALONE[test.verdict]}{seen}{only}"

@@ -33,7 +33,7 @@ def concluded(
         result,
         warnings=tuple(dict.fromkeys((*result.warnings, *left_out, *notices))),
         settings=settings,
-        comparisons=tuple(_comparisons(list(tests), clear)),
+        comparisons=tuple(_comparisons(clear)),
         simulated=any(each.result.simulated for each in singles),
     )
     result = without_all_clear(result, doubts)
@@ -46,22 +46,18 @@ def concluded(
         only_m = sum(length_m for pipe, length_m in seen.items() if used and seers[pipe] == 1)
         shown = [any(same_leak(leak, own, network) for own in test.result.leaks) for leak in result.leaks]
         leaks = tuple(number for number, is_shown in enumerate(shown) if is_shown)
-        return Contribution(name, used, reasons.get(name), test.result.verdict, sum(seen.values()), only_m, leaks)
+        verdict, valve = test.result.verdict, test.prepared.site.setup.valve if test.prepared else None
+        return Contribution(name, used, reasons.get(name), verdict, sum(seen.values()), only_m, leaks, valve)
 
     return replace(result, tests=tuple(contribution(*each) for each in tests.items()))
 
 
-def numbered(channel: str, number: int) -> str:
-    """The name of a sensor of one of several tests, which are counted from 1."""
-    return f"{channel} of test {number}"
-
-
-def _comparisons(names: Sequence[str], joints: Sequence[Joint]) -> Iterator[Comparison]:
+def _comparisons(joints: Sequence[Joint]) -> Iterator[Comparison]:
     """Each test has its own first logger, so there is no one clock to count the others' from."""
     for joint in joints:
         for name, curves in zip(joint.names, joint.curves, strict=True):
             for each in curves:
-                yield replace(each, channel=numbered(each.channel, names.index(name) + 1), clock_offset_s=None)
+                yield replace(each, channel=f"{name}: {each.channel}", clock_offset_s=None)
 
 
 def _reason(test: Alone | str, joints: Sequence[Joint]) -> str:

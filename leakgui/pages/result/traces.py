@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 from core.analysis.result import Comparison, Result
 from core.pipeline import Setup
 from leakgui.plots.comparison import ComparisonPlot
-from leakgui.text.loggers import clocks, one_of_each_sensor, trace_names
+from leakgui.text.loggers import clocks, leading_traces, trace_names
 from leakgui.text.units import METRIC, Units
 from leakgui.widgets.labels import MessageLabel
 from leakgui.widgets.layouts import boxed, column, narrow_combo, row
@@ -41,8 +41,8 @@ class Traces(QWidget):
         return self._choices.get(self.source.currentText(), ())
 
     def show_result(self, result: Result, setup: Setup, units: Units) -> None:
-        first, names = one_of_each_sensor(result.comparisons, setup), trace_names(result.comparisons)
-        self._units, self._choices = units, {_ALL: first} if len(first) > 1 else {}
+        first, names = leading_traces(result, setup), trace_names(result.comparisons)
+        self._units, self._choices = units, {"Each test" if result.tests else _ALL: first} if len(first) > 1 else {}
         self._choices |= {f"Sensor {name}": [each] for name, each in zip(names, result.comparisons, strict=True)}
         chosen = self.source.currentText() if self.source.count() > 1 else ""
         self.source.clear()

@@ -1,7 +1,7 @@
 """What is drawn on a network besides its pipes."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from core.analysis.result import Leak, Result
@@ -88,6 +88,13 @@ def setup_markers(setup: Setup) -> tuple[Marker, ...]:
     valve = [Marker("valve", setup.valve, "Valve")] if setup.valve else []
     loggers = [Marker("logger", sensor.place, sensor_name(sensor, setup)) for sensor in setup.sensors]
     return (*valve, *loggers, *(Marker("landmark", mark.place, mark.name) for mark in setup.landmarks))
+
+
+def survey_markers(setup: Setup, result: Result) -> tuple[Marker, ...]:
+    """For an answer from several tests: each one's valve under its number, and the loggers without their names."""
+    valves = [Marker("valve", e.valve, f"Test {n}") for n, e in enumerate(result.tests, 1) if e.valve and e.used]
+    loggers = [Marker("logger", place, "") for place in dict.fromkeys(sensor.place for sensor in setup.sensors)]
+    return (*valves, *loggers, *setup_markers(replace(setup, valve=None, sensors=())))
 
 
 def result_markers(result: Result) -> tuple[Marker, ...]:

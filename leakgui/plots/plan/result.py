@@ -9,7 +9,7 @@ from core.campaigns.places import candidates
 from core.networks import Place
 from core.pipeline import Setup, nearest_reference
 from leakgui.plots.plan.colourings import detectable_colouring, likelihood_colouring, wall_colouring
-from leakgui.plots.plan.overlay import Colouring, Overlay, Stretch, result_markers, setup_markers
+from leakgui.plots.plan.overlay import Colouring, Overlay, Stretch, result_markers, setup_markers, survey_markers
 from leakgui.plots.plan.view import PlanView
 from leakgui.text.pipe_table import pipes_of_interest
 from leakgui.text.units import Units
@@ -29,7 +29,8 @@ class ResultPlan(PlanView):
         """With no `quantity`, a leak is shown by its likelihood, and no leak by the sizes that were seen."""
         assert setup.network
         quantity = quantity or ("likelihood" if result.leaks else "flow")
-        markers = setup_markers(_naming_few(setup, result)) + result_markers(result)
+        few = _naming_few(setup, result)
+        markers = (survey_markers(few, result) if result.tests else setup_markers(few)) + result_markers(result)
         lit = () if chosen is None else (Stretch(chosen),)
         self.show_network(
             setup.network, units, Overlay(markers, lit, _colouring(result, units, quantity), "in the chart")

@@ -18,6 +18,7 @@ from core.analysis.combining.merging import merged
 from core.analysis.elements.drawn import drawn_elements
 from core.analysis.inversion.model import Model
 from core.analysis.preparation.preparing import Prepared, Recordings, prepare
+from core.analysis.preparation.site import Site
 from core.analysis.survey.experiment import Experiment
 from core.messages import Notice
 from core.networks import Place
@@ -54,7 +55,8 @@ def test_two_tests_place_a_leak_together(other):
     answer = together(single("T", (LEAK,)), single(other, (LEAK,)))
     assert_leak(answer, LEAK)
     assert [(each.name, each.used, each.leaks) for each in answer.tests] == [("T", True, (0,)), (other, True, (0,))]
-    assert {each.channel for each in answer.comparisons} == {f"{c} of test {n}" for n in (1, 2) for c in "TB"}
+    assert {each.channel for each in answer.comparisons} == {f"{name}: {c}" for name in ("T", other) for c in "TB"}
+    assert [each.valve for each in answer.tests] == [LOOP.valve, SETUPS[other].valve]
 
 
 def test_two_hydrants_rule_out_a_smaller_leak_than_either():
@@ -86,7 +88,7 @@ def telling(story):
 @given(st.lists(st.tuples(STORIES, st.integers(0, 2)), min_size=1, max_size=5), st.tuples(STORIES, STORIES))
 def test_tests_never_add_up_to_an_all_clear_that_they_do_not_support(members, wholes):
     """Each test is in one of two groups, or has been left out of its own."""
-    usable = Prepared(None, (), (), ())
+    usable = Prepared(Site.of(ladder()), (), (), ())
     tests = {str(n): Alone(str(n), telling(s), None if s == "unsure" else usable) for n, (s, _) in enumerate(members)}
     groups = [tuple(str(n) for n, (_, own) in enumerate(members) if own == group) for group in (0, 1)]
     joints = [
