@@ -75,3 +75,10 @@ def test_bad_options_are_refused_before_anything_is_written(folder, monkeypatch,
     assert main(["batch", *arguments]) == 2
     assert cause in capsys.readouterr().err
     assert {path: path.read_bytes() for path in folder.iterdir()} == before
+
+
+def test_a_test_whose_old_leak_is_still_there_is_not_counted_as_finding_none(folder, capsys):
+    for seed, name in enumerate(("baseline.csv", "later.csv")):
+        write_csv(simulated.recording(150, seed=seed), folder / name)
+    assert main(["batch", str(folder)]) == 0
+    assert capsys.readouterr().out.endswith(": 1 failed, 1 old leak still there\n")
