@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from core.analysis.elements.feature import SHUT, SIZE, Feature, features_in
-from core.analysis.elements.houses import HouseField
+from core.analysis.elements.houses import HouseField, Houses
 from core.analysis.elements.leak import Leak
 from core.analysis.elements.pocket import Pocket
 from core.analysis.elements.step import Step
@@ -143,10 +143,14 @@ def pairs(fit: Fit) -> Iterator[Proposal]:
 def houses(fit: Fit) -> Iterator[Proposal]:
     """House connections leave more than noise at many frequencies, and that is what their field promises."""
     for field, _ in fit.model.all(HouseField):
-        if fit.posterior.determined[fit.rows(field)].sum() < field.cost:
+        if not shows_houses(fit) or fit.posterior.determined[fit.rows(field)].sum() < field.cost:
             yield Proposal("houses", (field,), field.cost, fit.model.without(field))
     if (excess := _excess(fit)) and not any(fit.model.all(HouseField)):
         yield Proposal("houses", (HouseField,), excess, with_house_field(fit))
+
+
+def shows_houses(fit: Fit) -> bool:
+    return any(each.show(values) for each, values in fit.model.all(Houses))
 
 
 def with_house_field(fit: Fit) -> Model:

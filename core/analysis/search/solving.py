@@ -1,10 +1,9 @@
 """From a first fit to the model with the most evidence."""
 
-from core.analysis.elements.houses import Houses
 from core.analysis.inversion.budget import Budget
 from core.analysis.inversion.fit import Fit
 from core.analysis.inversion.gauss_newton import fitted, improved
-from core.analysis.search.proposals import features, houses, pairs, with_house_field
+from core.analysis.search.proposals import features, houses, pairs, shows_houses, with_house_field
 from core.analysis.search.searching import searched
 from core.analysis.search.start import Start, sharpened
 
@@ -16,7 +15,7 @@ def solved(start: Start, budget: Budget) -> Fit:
     budget.step = "Fitting the wall"
     fit = improved(sharpened(first, start.observations, budget), budget, 1)
     # The houses come first, or the wall would grow rough in their place, and stay so.
-    if any(each.show(values) for each, values in fit.model.all(Houses)):
+    if shows_houses(fit):
         fit = fitted(with_house_field(fit), fit.experiments, budget)
     fit = improved(fit, budget, _STEPS)
     budget.step = "Looking for leaks and other features"

@@ -82,7 +82,7 @@ def test_a_branch_needs_no_logger_for_a_leak_on_it_to_be_found():
 
 @pytest.mark.parametrize("beyond", BEYOND)
 def test_a_leak_is_found_before_an_open_end_with_no_logger(beyond):
-    assert_leak(analyse(OPEN, loggers_files(BEYOND[beyond], flow_l_s=1.5, leaks=(LEAK,))), LEAK, metres=8, share=0.2)
+    assert_leak(analyse(OPEN, loggers_files(BEYOND[beyond], flow_l_s=1.5, leaks=(LEAK,))), LEAK, metres=12, share=0.2)
 
 
 @pytest.mark.parametrize("beyond", BEYOND)

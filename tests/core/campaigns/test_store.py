@@ -70,7 +70,7 @@ def test_a_field_that_the_file_lacks_takes_its_default(path):
 
 def set_version(path):
     with h5py.File(path, "r+") as file:
-        file.attrs["format_version"] = 4
+        file.attrs["format_version"] += 1
 
 
 @pytest.mark.parametrize(
