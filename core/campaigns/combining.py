@@ -11,7 +11,7 @@ from core.analysis.result import Result
 from core.analysis.settings import Settings
 from core.campaigns.drawings import same_main
 from core.campaigns.parallel import Failure, run_all
-from core.campaigns.valve_test import Recordings
+from core.campaigns.valve_test import Recordings, digest
 from core.messages import InputError
 from core.pipeline import Setup, check_setup
 from core.progress import SILENT, Part, Progress
@@ -69,12 +69,16 @@ def _joints(groups: Sequence[list[Alone]], settings: Settings, progress: Progres
 
 
 def _faults(visits: Mapping[str, Visit | str]) -> dict[str, str]:
-    """Of the tests that were not read, whose setup is wrong, or that are on another drawing than most."""
+    """Of the tests that were not read, are given twice, have a wrong setup, or are on another drawing than most."""
     faults = {name: each for name, each in visits.items() if isinstance(each, str)}
     drawings: list[dict[str, Setup]] = []
-    for name, setup in ((name, each.setup) for name, each in visits.items() if isinstance(each, Visit)):
+    firsts: dict[str, str] = {}
+    for name, visit in ((name, each) for name, each in visits.items() if isinstance(each, Visit)):
+        if (first := firsts.setdefault(digest(visit.recordings), name)) != name:  # its noise would count twice
+            faults[name] = f"It has the same samples as {first}."
+            continue
         try:
-            check_setup(setup)
+            check_setup(setup := visit.setup)
         except InputError as error:
             faults[name] = str(error)
             continue

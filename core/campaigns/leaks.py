@@ -6,7 +6,7 @@ from datetime import datetime
 from weakref import WeakKeyDictionary
 
 from core.analysis.doubts import suspects_leak
-from core.analysis.result import Leak
+from core.analysis.result import Contribution, Leak, Result
 from core.campaigns.campaign import Campaign
 from core.campaigns.clearing import clears
 from core.campaigns.fieldwork import Dig, Status
@@ -90,15 +90,17 @@ def superseded(campaign: Campaign, pipe_id: str) -> dict[str, ValveTest]:
     """By a test's id, the answer from several that speaks for it: one that used it, is up to date and has no doubt."""
     found: dict[str, ValveTest] = {}
     for whole in (test for test in campaign.tests if test.parts and test.pipe_id == pipe_id):
-        result = whole.result
-        if (
-            result
-            and result.verdict != "inconclusive"
-            and not (suspects_leak(result) or campaign.is_out_of_date(whole.id))
-        ):
-            used = (part for part, each in zip(campaign.parts_of(whole.id), result.tests, strict=True) if each.used)
-            found |= {part.id: whole for part in used}
+        if not (result := whole.result) or result.verdict == "inconclusive":
+            continue
+        if not (suspects_leak(result) or campaign.is_out_of_date(whole.id)):
+            pairs = zip(campaign.parts_of(whole.id), result.tests, strict=True)
+            found |= {part.id: whole for part, each in pairs if each.used and _was_weighed(part.result, each)}
     return found
+
+
+def _was_weighed(own: Result | None, contribution: Contribution) -> bool:
+    """With a baseline or other settings, a test may show a leak that the answer never heard of."""
+    return not own or not (own.against_baseline or (own.leaks and contribution.verdict != "leak"))
 
 
 def ruler_of(campaign: Campaign, pipe_id: str) -> Ruler:

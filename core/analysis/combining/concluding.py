@@ -23,9 +23,10 @@ def concluded(
     """`tests` has each one's own result, or why there is none. At least one must have a result."""
     singles = [each for each in tests.values() if isinstance(each, Alone)]
     clear = [each for each in joints if each.result.verdict != "inconclusive"]
-    reasons = {name: _reason(each, joints) for name, each in tests.items() if not any(name in j.names for j in clear)}
     result = merged([each.result for each in clear], network) if clear else (joints or singles)[0].result
-    doubts = [doubt for each in singles for doubt in _doubts(each, each.name not in reasons, result, network)]
+    own = {name: joint.result for joint in clear for name in joint.names}
+    reasons = {name: _reason(each, joints) for name, each in tests.items() if name not in own}
+    doubts = [doubt for each in singles for doubt in _doubts(each, own.get(each.name), result, network)]
     doubts += [j.result.warnings[0] for j in joints if j not in clear and j.result.warnings[0].code == "possible_leak"]
     left_out = [Notice("test_left_out", f"{name} was left out. {reason}") for name, reason in reasons.items()]
     notices = [notice for each in singles if each.name not in reasons for notice in _own_notices(each, result)]
@@ -67,13 +68,18 @@ def _reason(test: Alone | str, joints: Sequence[Joint]) -> str:
     return _AT_ODDS if test.prepared and not joint else (joint or test).result.warnings[0].message
 
 
-def _doubts(test: Alone, used: bool, result: Result, network: Network | None) -> Iterator[Notice]:
-    """A leak of one test is accounted for if the answer has it; or if it was fitted with others that place it
-    elsewhere, or would have found it."""
+def _doubts(test: Alone, group: Result | None, result: Result, network: Network | None) -> Iterator[Notice]:
+    """A test's leak is accounted for if the answer has it, or if its group places it elsewhere or would have found it.
+
+    A test that was left out has no `group`.
+    """
+    if group is None:
+        signs = (each for each in test.result.warnings if each.code == "possible_leak" and each not in result.warnings)
+        yield from (Notice(each.code, f"{test.name}: {each.message}") for each in signs)
     for leak in test.result.leaks:
         if any(same_leak(leak, each, network) for each in result.leaks):
             continue
-        if not used or not (result.leaks or detectable_area_m2(result, leak) < leak.area_interval_m2[1]):
+        if group is None or not (group.leaks or detectable_area_m2(group, leak) < leak.area_interval_m2[1]):
             message = (
                 f"{test.name} alone shows {finding(test.result)}, which the other tests neither bear out nor explain. "
                 "Listen there, or test again from a hydrant on its other side."
@@ -85,9 +91,8 @@ def _own_notices(test: Alone, result: Result) -> Iterator[Notice]:
     """What is said of one test's setup and recordings."""
     about_files = test.prepared.notices if test.prepared else ()
     for notice in test.result.warnings:
-        if (
-            notice.code in (*SETUP_CODES, "repeat_disagrees") or notice in about_files
-        ) and notice not in result.warnings:
+        is_own = notice.code in (*SETUP_CODES, "repeat_disagrees") or notice in about_files
+        if is_own and notice not in result.warnings:
             yield Notice(notice.code, f"{test.name}: {notice.message}")
 
 

@@ -74,13 +74,14 @@ def test_a_test_of_a_main_that_was_not_the_same_is_left_out_and_its_leak_is_not_
 
 
 PIPES = ("N0-N1", "N1-N2", "S0-S1", "S1-S2")
-STORIES = st.sampled_from(["none", "unsure"]) | st.tuples(st.sampled_from(PIPES), st.sampled_from([20, 100, 197]))
+UNSURE = ("poor_fit", "possible_leak")
+STORIES = st.sampled_from(["none", *UNSURE]) | st.tuples(st.sampled_from(PIPES), st.sampled_from([20, 100, 197]))
 
 
 def telling(story):
     """A made-up result. It sees all but each pipe's last 10 m."""
-    if story == "unsure":
-        return replace(network_result(), verdict="inconclusive", warnings=(Notice("poor_fit", "It does not fit."),))
+    if story in UNSURE:
+        return replace(network_result(), verdict="inconclusive", warnings=(Notice(story, "It cannot tell."),))
     return network_result() if story == "none" else network_result(leak_on(*story))
 
 
@@ -89,7 +90,7 @@ def telling(story):
 def test_tests_never_add_up_to_an_all_clear_that_they_do_not_support(members, wholes):
     """Each test is in one of two groups, or has been left out of its own."""
     usable = Prepared(Site.of(ladder()), (), (), ())
-    tests = {str(n): Alone(str(n), telling(s), None if s == "unsure" else usable) for n, (s, _) in enumerate(members)}
+    tests = {str(n): Alone(str(n), telling(s), None if s in UNSURE else usable) for n, (s, _) in enumerate(members)}
     groups = [tuple(str(n) for n, (_, own) in enumerate(members) if own == group) for group in (0, 1)]
     joints = [
         Joint(telling(whole), each, ((),) * len(each)) for whole, each in zip(wholes, groups, strict=True) if each
@@ -100,6 +101,7 @@ def test_tests_never_add_up_to_an_all_clear_that_they_do_not_support(members, wh
     if answer.verdict == "no_leak":
         assert any(joint.result.verdict == "no_leak" for joint in joints)
         for test, part in zip(tests.values(), answer.tests, strict=True):
+            assert part.used or "possible_leak" not in [each.code for each in test.result.warnings]
             assert all(part.used and leak.position_m < 190 for leak in test.result.leaks)
     assert all(part.used or part.reason for part in answer.tests)
 

@@ -23,6 +23,11 @@ def test_the_answers_list_of_leaks_takes_the_place_of_its_tests():
     assert [(each.leak, each.test.title) for each in open_leaks(campaign)] == [(SHARP, "2 tests together")]
 
 
+def test_a_leak_that_only_a_baseline_shows_stays_open():
+    campaign = surveyed(network_result(), network_result(SHARP, against_baseline=True), together=network_result())
+    assert [each.leak for each in open_leaks(campaign)] == [SHARP]
+
+
 CHANGES = {
     "marks": lambda c, test: c.with_test(test.with_marks(0, Marks(closures_s=(2.0,)))),
     "valve": lambda c, test: c.with_setup(test.id, replace(c.setup_of(test.id), valve=Place("N2"))),

@@ -33,13 +33,21 @@ def survey(tmp_path, monkeypatch):
 
 def test_from_a_folder_to_one_answer_in_a_campaign_and_its_report(survey, capsys):
     write_test(Path("survey", "elsewhere"), TREE, 2)
+    write_test(Path("survey", "twice"), LOOP, 0)
     write_test(Path("survey", "unread"), LOOP, 3)
     Path("survey", "unread", "log.csv").write_text("nothing was logged")
     assert main(["combine", "survey", "--json", "--save", "zone.h5"]) == 0
     answer = json.loads(capsys.readouterr().out)
     assert [(leak["pipe"], leak["position_m"]) for leak in answer["leaks"]] == [("AT", pytest.approx(120, abs=6))]
     tests = {test["name"].split("/")[0]: test for test in answer["tests"]}
-    assert {name: test["used"] for name, test in tests.items()} == {"B": 1, "T": 1, "elsewhere": 0, "unread": 0}
+    assert {name: test["used"] for name, test in tests.items()} == {
+        "B": 1,
+        "T": 1,
+        "elsewhere": 0,
+        "twice": 0,
+        "unread": 0,
+    }
+    assert "same samples as T" in tests["twice"]["reason"]
     assert "one drawing" in tests["elsewhere"]["reason"]
     assert "log.csv" in tests["unread"]["reason"]
 
