@@ -23,7 +23,7 @@ def input_rows(sheet: Sheet, units: Units) -> list[tuple[str, str]]:
     if setup.network:
         rows += _network(setup.network, sheet.result, units) + _devices(setup.network, sheet.result, units)
         valves = {f"Valve of test {n}": each.valve for n, each in enumerate(sheet.result.tests, 1) if each.valve}
-        rows += [(name, spot_of(at or Place(), units)) for name, at in (valves or {"Valve": setup.valve}).items()]
+        rows += [(name, spot_of(at, units)) for name, at in (valves or {"Valve": setup.valve or Place()}).items()]
     rows += [(f"Sensor {sensor_name(sensor, setup)}", _sensor(sensor, units)) for sensor in setup.sensors]
     rows += [(f"Landmark {mark.name}", spot_of(mark.place, units)) for mark in _landmarks(sheet)]
     rows = [(title, in_street_terms(text, setup)) for title, text in rows]
