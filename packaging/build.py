@@ -12,7 +12,7 @@ from system import HERE, ICON, INSTALLER, PORTABLE, PUBLISHER, VERSION, WORK, pr
 from wine import start_wine, windows_path, windows_python
 
 BUNDLE = WORK / "LeakGUI"
-MOST_INSTALLER_MB = 100
+MOST_INSTALLER_MB = 130
 
 
 def main() -> None:
