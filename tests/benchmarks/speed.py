@@ -1,6 +1,7 @@
 """Every speed target as one Markdown table. docs/developers/speed.md gives the method."""
 
 import argparse
+import itertools
 import os
 import platform
 import re
@@ -12,20 +13,78 @@ import timeit
 from importlib import metadata
 from pathlib import Path
 
+from core.simulation import simulate
 from tests.benchmarks import campaign_speed, detector_speed, reading_speed, simulator_speed, survey_speed, window_speed
-from tests.benchmarks.analysis_speed import CASES, comb, corrected_s, folder_cost, pooled_cost, simulated_cost
+from tests.benchmarks.analysis_speed import (
+    CASES,
+    PLAIN,
+    corrected_s,
+    costs,
+    folder_cost,
+    median_cost,
+    side_by_side_s,
+    simulated_cost,
+)
+from tests.benchmarks.random_streets_cases import random_street
+from tests.benchmarks.random_towns_cases import random_survey, random_town
+from tests.benchmarks.random_trials import recorded
+from tests.benchmarks.town_speed import combined_cost, in_models_of
+
+
+def towns(options):
+    waits_s = []
+    for path in options.towns:
+        cases = [random_town(seed, [path]) for seed in range(options.first, options.first + options.count)]
+        each = costs([_test(case, options) for case in cases])
+        cost, slowest_s = median_cost(each), max(one.time_s for one in each)
+        waits_s.append(cost.wait_s)
+        yield (
+            f"One test with four loggers in {path.stem}: median and slowest of {len(each)}; memory",
+            f"{cost.time_s:.1f} s, {slowest_s:.1f} s; {cost.peak_mb:,.0f} MB",
+            f"{15 if 'l-town' in path.stem.lower() else 5} s, 45 s; 1,500 MB",
+        )
+    if waits_s:
+        yield "The longest wait for a cancel in those tests", f"{max(waits_s):.2f} s", "1 s"
+
+
+def combined(options):
+    for path, count in itertools.product(options.towns, options.hydrants):
+        cost = combined_cost(random_survey(options.first, [path], count), options.cache)
+        work = f"{count} hydrants combined in {path.stem}"
+        yield work, _described(cost), "25 s" if count == 3 else f"{0.4 * count:g} times the time of three; 4,000 MB"
+        yield "The longest wait for a cancel in that", f"{cost.wait_s:.2f} s", "1 s"
+
+
+def size(options):
+    both = costs(in_models_of(5_000, 50_000) * options.repeats)
+    small, large = median_cost(both[0::2]), median_cost(both[1::2])
+    measured = f"{small.time_s:.2f} s and {large.time_s:.2f} s: {large.time_s / small.time_s:.2f} times"
+    yield "The same test in a model of 5,000 and of 50,000 pipes", measured, "1.5 times"
+    yield "The longest wait for a cancel in the larger", f"{large.wait_s:.2f} s", "1 s"
+
+
+def lines(options):
+    streets = (case for case in map(random_street, itertools.count(options.first)) if case.kind == "houses")
+    worn = [_test(case, options) for case in itertools.islice(streets, options.count)]
+    plain = [(PLAIN.setup, [simulate(PLAIN.setup, PLAIN.scenario)])] * options.repeats
+    times_s = side_by_side_s(plain + worn, [Path(__file__).parents[2], *filter(None, [options.against])])
+    for work, part, target in (
+        (f"A plain line: {PLAIN.name}", slice(len(plain)), "no slower"),
+        (f"A worn line with houses: median of {len(worn)}", slice(len(plain), None), "3 s"),
+    ):
+        medians = (f"{statistics.median(each[part]):.2f} s" for each in times_s)
+        yield work, "; the other checkout ".join(medians), target
 
 
 def analysis(options):
     for case in CASES:
-        cost = simulated_cost(case, options.repeats)
-        yield f"Analysis: {case.name}", _described(cost), f"{case.target_s:g} s, 600 MB"
+        yield f"Analysis: {case.name}", _described(simulated_cost(case, options.repeats)), ""
     for folder in options.folder:
         yield f"Analysis: {folder.resolve().name}", _described(folder_cost(folder, options.repeats)), ""
 
 
 def scaling(options):
-    case, logger = CASES[0], CASES[0].scenario.logger
+    case, logger = PLAIN, PLAIN.scenario.logger
     usual = simulated_cost(case, options.repeats)
     for name, change in (
         ("steady flow", {"steady_s": 10 * logger.steady_s}),
@@ -34,16 +93,6 @@ def scaling(options):
         cost = simulated_cost(case, options.repeats, **change)
         ratios = f"{cost.time_s / usual.time_s:.1f} times the time, {cost.peak_mb / usual.peak_mb:.1f} times the memory"
         yield f"The 850 m test with ten times the {name}", f"{ratios}: {_described(cost)}", "at most 10 times each"
-
-
-def networks(_):
-    for pipes in (6, 20, 60, 200):
-        yield (
-            f"Analysis: a trunk and its branches, {pipes} pipes",
-            _described(pooled_cost(comb(pipes), 1)),
-            "linear; 2,000 MB",
-        )
-    yield "Analysis: 20 pipes, 16 sensors, 3 repeats", _described(pooled_cost(comb(20, 16), 3)), "2,000 MB"
 
 
 def again(_):
@@ -64,7 +113,8 @@ def simulator(options):
     yield f"Simulator: the paper's pipe, {ours.reaches:,} reaches, {ours.steps:,} steps", f"{ours.cpu_s:.3g} s", ""
     for name, peer in timings.items():
         measured = f"{peer.cpu_s:.3g} s: LeakGUI is {peer.cpu_s / ours.cpu_s:.3g} times as fast"
-        yield f"{name}, {peer.reaches:,} reaches, {peer.steps:,} steps", measured, "100 times" * (name == "TSNet")
+        target = "100 times" if name == "TSNet" else "at least as fast"
+        yield f"{name}, {peer.reaches:,} reaches, {peer.steps:,} steps", measured, target
 
 
 def reading(_):
@@ -107,10 +157,12 @@ def start(options):
     yield "`leakgui-cli --help`", f"{statistics.median(help_s):.2f} s", "0.3 s"
 
 
-PARTS = {
-    part.__name__: part
-    for part in (analysis, scaling, networks, again, detector, simulator, reading, growth, campaign, survey, start)
-}
+ANALYSES = (towns, combined, size, lines, analysis, scaling, again)
+PARTS = {part.__name__: part for part in (*ANALYSES, detector, simulator, reading, growth, campaign, survey, start)}
+
+
+def _test(case, options):
+    return case.drawing, recorded(case, 0, options.cache)[0]
 
 
 def _described(cost):
@@ -129,11 +181,19 @@ def _hardware():
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
+    add("towns", nargs="*", type=Path, metavar="TOWN.inp", help="EPANET models, for the parts `towns` and `combined`")
     add("--only", nargs="+", choices=PARTS, default=PARTS, help="the parts to run; all by default")
     add("--repeats", type=int, default=5, help="runs of each analysis and start, whose median is given")
+    add("--first", type=int, default=0, help="the first seed of the random towns and lines")
+    add("--count", type=int, default=6, help="tests in each town, and worn lines")
+    add("--hydrants", nargs="+", type=int, default=[3], help="how many tests to combine, such as 3 30")
+    add("--cache", type=Path, metavar="DIR", help="keeps the simulated recordings for the next run")
+    add("--against", type=Path, metavar="FOLDER", help="another checkout, to time on the same lines")
     add("--folder", nargs="+", type=Path, default=[], help="further tests: each a folder of setup.toml and recordings")
     simulator_speed.add_peer_arguments(parser)
     options = parser.parse_args()
+    if options.against and not (options.against / "core").is_dir():
+        parser.error(f"{options.against} is not a checkout: it has no folder `core`")
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     print(f"{_hardware()}\n\n| Work | Measured | Target |\n| --- | --- | --- |")
     for name in options.only:
