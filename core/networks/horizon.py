@@ -69,7 +69,7 @@ class Horizon:
 
     def heard_s(self, window_s: float) -> float:
         """The travel time of all the pipe that is heard within `window_s` of the valve's move."""
-        near_s, far_s, times_s = self._pieces(self._graph.leaving(self._echo_s))
+        near_s, far_s, times_s = self._echo_pieces
         return _covered_s((_FASTER * window_s - near_s) / 2, (_FASTER * window_s - far_s) / 2, times_s)
 
     def heard(self, window_s: float) -> Heard:
@@ -91,13 +91,17 @@ class Horizon:
     def _echo_s(self) -> Real:
         return np.asarray(self._out_s + self._graph.times_from(self._loggers or [self._valve]))
 
+    @cached_property
+    def _echo_pieces(self) -> tuple[Real, Real, Real]:
+        return self._pieces(self._graph.leaving(self._echo_s))
+
     def _pieces(self, node_s: Real) -> tuple[Real, Real, Real]:
         """For each pipe that is reached, a time at its nearer and at its further end, and its own travel time.
 
         The valve's pipe counts as two.
         """
-        graph, other = self._graph, np.array([link.name != self._valve.pipe for link in self._graph.links], dtype=bool)
-        rows = np.array([node_s[graph.starts], node_s[graph.ends], graph.times_s])[:, other]
+        graph = self._graph
+        rows = np.array([node_s[graph.starts], node_s[graph.ends], graph.times_s])[:, ~graph.named({self._valve.pipe})]
         halves = [[0.0, node_s[node], time_s] for node, time_s in graph.ways(self._valve) if time_s]
         rows = np.hstack([rows, np.reshape(halves, (-1, 3)).T])
         rows = rows[:, np.isfinite(rows[:2]).any(axis=0)]
@@ -110,15 +114,13 @@ def heard_in(tests: Sequence[tuple[Horizon, float]]) -> Heard:
     spares_s, withins, wholes = zip(*(horizon._reach(window_s) for horizon, window_s in tests), strict=True)
     spare_s, within, whole = np.max(spares_s, axis=0), np.any(withins, axis=0), set().union(*wholes)
     links, edge = [], {}
-    for link in {link.name: link for horizon, _ in tests for link in horizon._graph.links}.values():
+    for link in {link.name: link for horizon, _ in tests for link in horizon._graph.at(spare_s > 0, whole)}.values():
         start, end = numbers[link.start], numbers[link.end]
-        if (most_s := max(spare_s[start], spare_s[end])) <= 0 and link.name not in whole:
-            continue
         if link.name in whole or (within[start] and within[end]):
             links.append(link)
             continue
         length_m = link.section.length_m
-        kept_m = min(max(most_s / 2 * _speed_m_s(link), _SHORTEST_STUB_M), length_m)
+        kept_m = min(max(max(spare_s[start], spare_s[end]) / 2 * _speed_m_s(link), _SHORTEST_STUB_M), length_m)
         from_m, to_m = (0.0, kept_m) if within[start] else (length_m - kept_m, length_m)
         name = unused_name(f"Edge of {link.name}", network.has_node)
         cut = Place(pipe=link.name, position_m=to_m if within[start] else from_m)
@@ -129,7 +131,7 @@ def heard_in(tests: Sequence[tuple[Horizon, float]]) -> Heard:
     devices = tuple(each for each in network.devices if any(spare_s[numbers[at]] > 0 for at in each.nodes))
     used = {name for link in links for name in (link.start, link.end)}
     used |= {name for each in devices for name in each.nodes}
-    nodes = (*(node for node in network.nodes if node.name in used), *edge.values())
+    nodes = (*map(network.node, sorted(used - edge.keys(), key=numbers.__getitem__)), *edge.values())
     return Heard(replace(network, nodes=nodes, links=tuple(links), devices=devices), frozenset(edge))
 
 
@@ -140,10 +142,20 @@ class _Graph:
         self._network = network
         self.numbers = {node.name: number for number, node in enumerate(network.nodes)}
         self.links = [link for link in network.links if not link.shut]
+        self._link_numbers = {link.name: number for number, link in enumerate(self.links)}
         self.starts: Index = np.array([self.numbers[link.start] for link in self.links], dtype=np.intp)
         self.ends: Index = np.array([self.numbers[link.end] for link in self.links], dtype=np.intp)
         self.times_s: Real = np.array([link.section.length_m / _speed_m_s(link) for link in self.links])
         self._stops = np.array([node.kind == "reservoir" for node in network.nodes])
+
+    def named(self, names: set[str | None]) -> Mask:
+        marked = np.zeros(len(self.links), dtype=bool)
+        marked[[self._link_numbers[name] for name in names if name in self._link_numbers]] = True
+        return marked
+
+    def at(self, nodes: Mask, also: set[str | None]) -> list[Link]:
+        """The pipes that meet these nodes, and those named."""
+        return [self.links[each] for each in np.flatnonzero(nodes[self.starts] | nodes[self.ends] | self.named(also))]
 
     def ways(self, place: Place) -> list[tuple[int, float]]:
         """The nodes beside a place, and the time to each."""

@@ -1,7 +1,7 @@
 """A network as its owner draws it. Positions along a pipe are metres from its start node."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Literal
 
@@ -117,6 +117,10 @@ class Network:
     crs: str | None = None
     origin: str | None = None
     devices: tuple[Device, ...] = ()
+
+    def __getstate__(self) -> dict[str, object]:
+        """The look-up tables need not travel to another process."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
 
     @property
     def length_m(self) -> float:

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import takewhile
+from itertools import islice, takewhile
 from typing import Literal
 
 from core.networks.identity import ByIdentity
@@ -16,6 +16,7 @@ Measure = Literal["distance_m", "time_s"]
 Through = Literal["wave", "open pipes", "all pipes"]
 
 _UNKNOWN_SPEED_M_S = 1000.0  # for a pipe that says nothing of its wall yet
+_NEAR_NODES = 300  # most distances that are asked are short, and need no walk through a whole town
 
 
 @dataclass(frozen=True)
@@ -97,10 +98,10 @@ def paths_from(network: Network, start: Place, measure: Measure = "distance_m", 
     return _paths(ByIdentity(network), network.settled(start), measure, through)
 
 
-@lru_cache(8)  # the same is asked again after each edit
-def _paths(key: ByIdentity, start: Place, measure: Measure, through: Through) -> Paths:
+@lru_cache(16)  # the same is asked again after each edit
+def _paths(key: ByIdentity, start: Place, measure: Measure, through: Through, most: int | None = None) -> Paths:
     paths = Paths(key.network, start, measure, through, {})
-    dict(paths._walk())
+    dict(islice(paths._walk(), most))
     return paths
 
 
@@ -117,6 +118,9 @@ def is_within(network: Network, start: Place, end: Place, reach_m: float) -> boo
 
 def distance_m(network: Network, start: Place, end: Place) -> float:
     """The shortest way along the pipes, shut or not; infinite if there is none."""
+    near = _paths(ByIdentity(network), network.settled(start), "distance_m", "all pipes", _NEAR_NODES)
+    if len(near.nodes) < _NEAR_NODES or near.to(end) <= next(reversed(near.nodes.values())):
+        return near.to(end)
     return paths_from(network, start, through="all pipes").to(end)
 
 

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from core.networks import Device, Horizon, Link, Network, Node, Place, Section, paths_from, place_in_part
+from core.networks import Device, Horizon, Link, Network, Node, Place, Section, distance_m, paths_from, place_in_part
 from tests.core.networks.grids import grid
 
 STEP_M, FASTER = 10, 1.12
@@ -139,3 +139,10 @@ def test_a_pipe_that_is_cut_short_keeps_its_positions():
     assert part.link("3,4 E").offset_m == pytest.approx(77)
     assert place_in_part(network, part, Place(None, "3,4 E", 90)).position_m == pytest.approx(20)
     assert place_in_part(network, part, Place(None, "3,4 E", 60)) is None
+
+
+def test_distances_in_a_large_town_are_right_both_near_and_far():
+    town = grid(30)
+    for x, y in ((15, 16), (9, 10), (8, 9), (0, 1), (28, 29)):
+        blocks = abs(x - 15) + abs(y - 15)
+        assert distance_m(town, Place("15,15"), Place(None, f"{x},{y} E", 30.0)) == 100 * blocks + (30, -30)[x < 15]
