@@ -8,7 +8,7 @@ from core import analysis
 from core.analysis.result import Result
 from core.campaigns.campaign import Campaign
 from core.campaigns.running.combining import Visit, combine
-from core.campaigns.running.parallel import Failure, run_all
+from core.campaigns.running.parallel import Failure, Reporting, run_all
 from core.campaigns.valve_test import Outcome, Recordings, Rig, ValveTest
 from core.messages import InputError
 from core.networks import Place
@@ -30,7 +30,7 @@ def analyse_tests(
     """Analyse tests (all, by default) on all cores. Gives the outcomes, and why the others failed, both by id."""
     ids = [test.id for test in campaign.tests] if test_ids is None else list(test_ids)
     wholes = [test_id for test_id in ids if campaign.test(test_id).parts]
-    jobs = {each: partial(_result, _inputs_of(campaign, each), each) for each in ids if each not in wholes}
+    jobs = {each: Reporting(partial(_result, _inputs_of(campaign, each), each)) for each in ids if each not in wholes}
     share = 1 / (1 + len(wholes))
     done = run_all(jobs, Part(progress, 0, share), workers)
     for number, test_id in enumerate(wholes, 1):  # each has all the cores to itself

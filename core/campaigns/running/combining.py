@@ -12,7 +12,7 @@ from core.analysis.preparation import preparing
 from core.analysis.result import Result
 from core.analysis.settings import Settings
 from core.campaigns.drawings import same_main
-from core.campaigns.running.parallel import Failure, Reporting, run_all
+from core.campaigns.running.parallel import Failure, Reporting, Workers
 from core.campaigns.valve_test import Recordings, ValveTest, digest
 from core.messages import InputError
 from core.pipeline import Setup, check_setup
@@ -47,27 +47,29 @@ def combine(
     """
     if settings.threshold == "published":
         raise InputError("The paper's threshold as printed is for one test. Combine tests with the default threshold.")
+    progress.report(0.0, "Checking the tests")
     tests: dict[str, Alone | str] = dict(_faults(visits))
     usable = {name: each for name, each in visits.items() if isinstance(each, Visit) and name not in tests}
     groups = groups_of({name: each.setup for name, each in usable.items()})
     shared = for_each_of(len(groups), settings)
     jobs = {name: Reporting(partial(_alone, name, each, shared)) for name, each in usable.items()}
-    ends = run_all(jobs, Part(progress, 0, _ALONE), workers)
-    tests |= {name: end.message if isinstance(end, Failure) else end for name, end in ends.items()}
-    if not any(isinstance(each, Alone) for each in tests.values()):
-        first = next((f" {name}: {tests[name]}" for name in visits), "")
-        raise InputError(f"There is no test that can be analysed.{first}")
-    fitted = [[each for name in group if isinstance(each := tests[name], Alone) and each.prepared] for group in groups]
-    joints = _joints([group for group in fitted if group], shared, Part(progress, _ALONE, 1), workers)
+    with Workers(len(jobs), workers) as pool:
+        ends = pool.run(jobs, Part(progress, 0, _ALONE), "Analysing each test alone")
+        tests |= {name: end.message if isinstance(end, Failure) else end for name, end in ends.items()}
+        if not any(isinstance(each, Alone) for each in tests.values()):
+            first = next((f" {name}: {tests[name]}" for name in visits), "")
+            raise InputError(f"There is no test that can be analysed.{first}")
+        fitted = [[e for name in group if isinstance(e := tests[name], Alone) and e.prepared] for group in groups]
+        joints = _joints([group for group in fitted if group], shared, Part(progress, _ALONE, 1), pool)
     network = next(iter(usable.values())).setup.network
     answer = concluded({name: tests[name] for name in visits}, joints, network, settings)
     return answer, {name: each.result for name, each in tests.items() if isinstance(each, Alone)}
 
 
-def _joints(groups: Sequence[list[Alone]], settings: Settings, progress: Progress, workers: int | None) -> list[Joint]:
+def _joints(groups: Sequence[list[Alone]], settings: Settings, progress: Progress, pool: Workers) -> list[Joint]:
     jobs = {", ".join(each.name for each in group): Reporting(partial(jointly, group, settings)) for group in groups}
-    joints = []
-    for names, end in run_all(jobs, progress, workers).items():
+    joints, doing = [], "Analysing the tests together" + ", in groups" * (len(jobs) > 1)
+    for names, end in pool.run(jobs, progress, doing).items():
         if isinstance(end, Failure):
             raise InputError(f"{names} could not be fitted together. {end.message}")
         joints.append(end)

@@ -15,7 +15,7 @@ from pathlib import Path
 from core import analysis
 from core.analysis.settings import Settings
 from core.campaigns.running.combining import Visit
-from core.campaigns.running.parallel import Failure, run_all
+from core.campaigns.running.parallel import Failure, Reporting, run_all
 from core.campaigns.storage.adding import Analysed
 from core.campaigns.storage.codec import Stored
 from core.campaigns.storage.store import is_campaign
@@ -71,7 +71,7 @@ def analyse_folder(
     """Analyse on all cores."""
     tests, setups = _with_setups(tests)
     jobs = {
-        test.name: functools.partial(_analyse, test, setup, settings, options, keep_samples)
+        test.name: Reporting(functools.partial(_analyse, test, setup, settings, options, keep_samples))
         for test in tests
         if isinstance(setup := setups[test.name][1], Setup)
     }
@@ -209,12 +209,14 @@ def _named_setup(path: Path, name: str, tell: Listener) -> tuple[str, Setup | Fa
     return setup.name or name, replace(setup, name=setup.name or name)
 
 
-def _analyse(test: FolderTest, setup: Setup, settings: Settings, options: ReadOptions, keep_samples: bool) -> Analysed:
+def _analyse(
+    test: FolderTest, setup: Setup, settings: Settings, options: ReadOptions, keep_samples: bool, progress: Progress
+) -> Analysed:
     """Runs in another process, and sends back no more than is needed: the network stays behind."""
     recordings, noise, baseline = (
         [read_recording(path, options) for path in paths] for paths in (test.recordings, test.noise, test.baseline)
     )
-    result = analysis.analyse(setup, recordings, noise=noise, baseline=baseline, settings=settings)
+    result = analysis.analyse(setup, recordings, noise=noise, baseline=baseline, settings=settings, progress=progress)
     if not keep_samples:
         recordings, noise, baseline = [replace(recording, channels=()) for recording in recordings], [], []
         result = replace(result, scan=None, scans=(), walls=(), comparisons=())

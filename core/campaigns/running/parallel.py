@@ -20,12 +20,15 @@ from typing import Any, Generic, TypeVar, cast
 from threadpoolctl import threadpool_limits
 
 from core.messages import InputError
+from core.networks import in_bulk
 from core.progress import SILENT, Progress
 
 T = TypeVar("T")
 
 _MOST_WORKERS = 60  # Windows waits on no more than 63 things at once
 _POLL_S = 0.1
+_STARTING = "Starting"
+_BUSY = object()
 
 
 @dataclass(frozen=True)
@@ -43,55 +46,66 @@ class Reporting(Generic[T]):
     job: Callable[[Progress], T]
 
 
+Jobs = Mapping[str, Callable[[], T] | Reporting[T]]
 _DIED = Failure("The work stopped suddenly. The computer may have run out of memory: try it on its own.")
 
 
-def run_all(
-    jobs: Mapping[str, Callable[[], T] | Reporting[T]], progress: Progress = SILENT, workers: int | None = None
-) -> dict[str, T | Failure]:
-    """Run jobs that can be pickled, and give what each returned under its key, in the order of `jobs`."""
-    done: dict[str, T | Failure] = {}
-    waiting = deque(jobs)
-    running: dict[_Worker, str] = {}
-    shares: dict[str, float] = {}
-    pool = [_Worker() for _ in range(min(workers or _cores(), len(jobs), _MOST_WORKERS))]
-    try:
+class Workers:
+    """Processes for `count` jobs at once, or one a core. Each takes seconds to start, so they serve several runs."""
+
+    def __init__(self, count: int, cores: int | None = None) -> None:
+        self._all = [_Worker() for _ in range(min(cores or _cores(), count, _MOST_WORKERS))]
+
+    def __enter__(self) -> "Workers":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for worker in self._all:
+            worker.stop()
+
+    def run(self, jobs: Jobs[T], progress: Progress, doing: str) -> dict[str, T | Failure]:
+        """Run jobs that can be pickled, and give what each returned under its key, in the order of `jobs`."""
+        done: dict[str, T | Failure] = {}
+        waiting = deque(jobs)
+        running: dict[_Worker, str] = {}
         while waiting or running:
-            progress.report(sum(shares.values()) / len(jobs), f"Analysed {len(done)} of {len(jobs)}")
-            idle = next((worker for worker in pool if worker not in running), None)
+            step = self._all[0].step if len(jobs) == 1 else f"{len(done)} of {len(jobs)} done"
+            share = (len(done) + sum(worker.share for worker in running)) / len(jobs)
+            progress.report(share, f"{doing}: {step[:1].lower()}{step[1:]}")
+            idle = next((worker for worker in self._all if worker not in running), None)
             if waiting and idle:
                 key = waiting.popleft()
                 try:
                     idle.give(jobs[key])
                     running[idle] = key
                 except InputError as error:  # samples are loaded as they are sent
-                    done[key], shares[key] = Failure(str(error)), 1.0
+                    done[key] = Failure(str(error))
             else:
                 ready = wait([worker.line for worker in running], _POLL_S)
-                for worker, key in [each for each in running.items() if each[0].line in ready]:
-                    if isinstance(answer := worker.take(), _Report):
-                        shares[key] = max(shares.get(key, 0.0), answer.fraction)
-                    else:
-                        done[running.pop(worker)], shares[key] = answer, 1.0
-    finally:
-        for worker in pool:
-            worker.stop()
-    return {key: done[key] for key in jobs}
+                for worker in [each for each in running if each.line in ready]:
+                    if (answer := worker.take()) is not _BUSY:
+                        done[running.pop(worker)] = answer
+        return {key: done[key] for key in jobs}
+
+
+def run_all(jobs: Jobs[T], progress: Progress = SILENT, workers: int | None = None) -> dict[str, T | Failure]:
+    """One run of analyses, in processes of its own."""
+    with Workers(len(jobs), workers) as pool:
+        return pool.run(jobs, progress, "Analysing")
 
 
 def run_apart(job: Callable[[Progress], T], progress: Progress = SILENT) -> T:
     """Run `job(progress)` in a process of its own. Raises InputError if it fails."""
-    worker, latest = _Worker(), _Report(0.0, "Starting")
+    worker = _Worker()
     try:
         worker.give(Reporting(job))
         while True:
-            progress.report(latest.fraction, latest.step)
-            answer = worker.take() if worker.line.poll(_POLL_S) else latest
+            progress.report(worker.share, worker.step)
+            answer = worker.take() if worker.line.poll(_POLL_S) else _BUSY
             if isinstance(answer, Failure):
                 raise InputError(answer.message)
-            if not isinstance(answer, _Report):
+            if answer is not _BUSY:
                 return cast(T, answer)
-            latest = answer
     finally:
         worker.stop()
 
@@ -107,26 +121,41 @@ class _ToParent:
     line: Any
 
     def report(self, fraction: float, step: str) -> None:
-        self.line.send(_Report(fraction, step))
+        self.line.send(_Report(min(fraction, 1.0), step))
 
 
 class _Worker:
-    """A process that does one job at a time. It is started again if it dies."""
+    """A process that does one job at a time. It is started again if it dies.
+
+    `share` and `step` are its job's progress. A job that starts over fills what was left of its share.
+    """
+
+    line: Any
 
     def __init__(self) -> None:
+        self.share, self.step, self._fraction = 0.0, _STARTING, 0.0
         self._start()
 
     def give(self, job: Callable[[], object] | Reporting[Any]) -> None:
-        with contextlib.suppress(ConnectionError):  # `take` reports the death
-            self.line.send(job)
+        self._request = pickle.dumps(job)
+        self.share, self.step, self._fraction = 0.0, _STARTING, 0.0
+        self._send()
 
     def take(self) -> Any:
+        """The job's answer, or `_BUSY`."""
         try:
-            answer = self.line.recv()
+            with in_bulk():
+                answer = self.line.recv()
         except (EOFError, OSError):
             self.stop()
             self._start()
             return _DIED
+        if isinstance(answer, _Report):
+            gained = max(answer.fraction - self._fraction, 0.0)
+            self.share += gained and (1 - self.share) * gained / (1 - self._fraction)
+            self.step, self._fraction, self._listens = answer.step, answer.fraction, True
+            self._send()
+            return _BUSY
         if isinstance(answer, Failure) and answer.traceback:
             logging.getLogger(__name__).error(answer.traceback)
         return answer
@@ -136,7 +165,15 @@ class _Worker:
         self._process.join()
         self.line.close()
 
+    def _send(self) -> None:
+        """Sending to a process that is still starting would block, and a cancel would have to wait."""
+        if self._listens and self._request:
+            with contextlib.suppress(ConnectionError):  # `take` reports the death
+                self.line.send_bytes(self._request)
+            self._request = b""
+
     def _start(self) -> None:
+        self._listens, self._request = False, b""
         context = multiprocessing.get_context("spawn")
         self.line, far_end = context.Pipe()
         self._process = context.Process(target=_serve, args=(far_end,), daemon=True)
@@ -149,6 +186,7 @@ def _serve(line: Any) -> None:
     # The variable limits a BLAS that a job has yet to load; `threadpool_limits` one that is loaded already.
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     with threadpool_limits(1), contextlib.suppress(EOFError, ConnectionError):
+        _ToParent(line).report(0.0, _STARTING)
         while True:
             line.send_bytes(_answer(line.recv_bytes(), _ToParent(line)))
 
@@ -157,7 +195,8 @@ def _answer(request: bytes, progress: Progress) -> bytes:
     """Pickling is inside the attempt, as a windowed program's workers have no standard error to die on."""
 
     def work() -> bytes:
-        job = pickle.loads(request)
+        with in_bulk():
+            job = pickle.loads(request)
         return pickle.dumps(job.job(progress) if isinstance(job, Reporting) else job())
 
     answer = _attempt(work)
