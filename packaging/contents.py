@@ -10,6 +10,7 @@ UNUSED_MODULES = [
     *("_pyinstaller_hooks_contrib", "PyInstaller", "pkg_resources", "setuptools"),
     *("doctest", "lib2to3", "pdb", "pydoc_data", "ssl", "tkinter", "xmlrpc"),
     *("h5py.tests", "numpy.distutils", "pyqtgraph.examples", "pyqtgraph.opengl"),
+    *(f"numba.{name}" for name in ("cuda", "np.ufunc.omppool", "np.ufunc.tbbpool", "pycc", "testing", "tests")),
     *("PySide6.QtNetwork", "PySide6.QtPrintSupport", "PySide6.QtTest", "PySide6.QtUiTools"),
     *(f"scipy.{name}" for name in ("cluster", "datasets", "fftpack", "integrate", "odr", "signal", "stats")),
 ]

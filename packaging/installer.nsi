@@ -71,6 +71,7 @@ FunctionEnd
     Delete "$INSTDIR\leakgui-cli.exe"
     Delete "$INSTDIR\Licence.txt"
     Delete "$INSTDIR\Third-party licences.txt"
+    RMDir /r "$LOCALAPPDATA\LeakGUI\Cache"  ; see kernel_cache.py
 !macroend
 
 Section

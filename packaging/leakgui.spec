@@ -48,8 +48,8 @@ def program(name, description, *, console):
 
 found = Analysis(
     [str(HERE / "launch.py")],
-    pathex=[str(ROOT)],
-    hiddenimports=own_modules(),
+    pathex=[str(ROOT), str(HERE)],
+    hiddenimports=[*own_modules(), "kernel_cache"],
     datas=own_data(),
     excludes=UNUSED_MODULES,
     # The LGPL and the MPL let users read and replace these, so they stay loose files.

@@ -12,6 +12,7 @@ import struct
 import subprocess
 import tomllib
 import zipfile
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -21,9 +22,13 @@ from pypdf import PdfReader
 from PySide6.QtGui import QImage
 
 from build import compile_installer
+from core.examples import FOLDER as EXAMPLES
+from core.networks import Place
 from system import ICON, INSTALLER, PORTABLE, ROOT, VERSION, WORK
+from tests.core.analysis.towns import LOOP
 from tests.core.networks.test_gis import WRITERS
 from tests.core.recordings.forms import FORMATS, RATE_HZ
+from tests.leakgui.cli.test_combine import write_test
 from tests.leakgui.cli.zone import LEAK, LEAK_DEGREES, write_zone
 from wine import start_wine, windows_path
 
@@ -33,7 +38,7 @@ PROGRAM, TESTS = FOLDER / "LeakGUI", FOLDER / "tests"
 SETUP, RECORDING, CAMPAIGN = TESTS / "hill-road.toml", TESTS / "hill-road.csv", FOLDER / "campaign.h5"
 USERS_FILE = PROGRAM / "my campaign.h5"
 KEY = r"HKCU\Software\Microsoft\Windows\CurrentVersion\Uninstall\LeakGUI"
-ZONE = FOLDER / "zone"
+ZONE, TOWN, SURVEY = FOLDER / "zone", FOLDER / "town", FOLDER / "survey"
 FILE_FORMATS = ("TOA5", "LVM", "xlsx", "xls", "gzip", "TDMS", "MAT 5", "MAT 7.3", "WAV")  # one for each reader
 
 
@@ -41,7 +46,8 @@ FILE_FORMATS = ("TOA5", "LVM", "xlsx", "xls", "gzip", "TDMS", "MAT 5", "MAT 7.3"
 def wine():
     assert INSTALLER.exists(), "Build first: python3 packaging/build.py"
     shutil.rmtree(CHECK, ignore_errors=True)
-    shutil.copytree(ROOT / "resources" / "examples", TESTS, ignore=shutil.ignore_patterns("mill-brook*"))
+    shutil.copytree(EXAMPLES, TESTS, ignore=shutil.ignore_patterns("mill-brook*", "town*"))
+    shutil.copytree(EXAMPLES, TOWN, ignore=shutil.ignore_patterns("mill-brook*", "hill-road*"))
     with start_wine(CHECK / "prefix") as wine:
         yield wine
 
@@ -58,6 +64,20 @@ def install(wine):
 
 def shortcuts(wine):
     return list(wine.prefix.glob("drive_c/users/*/AppData/Roaming/Microsoft/Windows/Start Menu/Programs/LeakGUI.lnk"))
+
+
+def data_folder(wine):
+    (folder,) = wine.prefix.glob("drive_c/users/*/AppData/Local/LeakGUI")
+    return folder
+
+
+def kernels():
+    """Each file of machine code that numba has kept, anywhere, and when it was written."""
+    return {path: path.stat().st_mtime_ns for path in CHECK.rglob("*.nbc")}
+
+
+def text_of(pdf):
+    return [" ".join(page.extract_text().split()) for page in PdfReader(pdf).pages]
 
 
 def files_in(folder):
@@ -101,6 +121,7 @@ def test_the_licences_are_there():
     titles = {canonicalize_name(name) for name in re.findall(r"=\n(\S+) \d", text)}
     assert titles >= {"python", "pyinstaller", *(canonicalize_name(Requirement(line).name) for line in needed)}
     assert all(name in text for name in ("epanet-src/license", "license_geos", "license_proj", "epsg", "epanet-msx"))
+    assert all(words in text for words in ("llvm exceptions", "henry spencer", "licenses.third-party"))
     assert list(PROGRAM.glob("_internal/[Ss]hapely.libs/geos*.dll")), "the notice says where GEOS is"
 
 
@@ -150,7 +171,45 @@ def test_it_analyses_an_epanet_network_and_exports_the_leaks_coordinates(cli):
     (feature,) = json.loads((ZONE / "leaks.geojson").read_bytes())["features"]
     assert feature["geometry"]["coordinates"] == pytest.approx(LEAK_DEGREES, abs=1e-4)
     cli("report", campaign, "--output", windows_path(FOLDER / "network.pdf"))
-    assert "Upper" in PdfReader(FOLDER / "network.pdf").pages[0].extract_text()
+    assert "Upper" in text_of(FOLDER / "network.pdf")[0]
+
+
+def analysed_town(cli):
+    files = [TOWN / "town.toml", *sorted(TOWN.glob("*.csv"))]
+    return json.loads(cli("analyse", *map(windows_path, files), "--json"))
+
+
+def test_it_analyses_a_town(cli):
+    (leak,) = analysed_town(cli)["leaks"]
+    assert (leak["pipe"], leak["position_m"]) == ("Park-Road-12", pytest.approx(95, abs=15))
+
+
+def test_a_second_run_in_another_folder_compiles_nothing(wine, cli, monkeypatch):
+    before = kernels()
+    assert before
+    assert all(path.is_relative_to(data_folder(wine) / "Cache") for path in before)
+    monkeypatch.chdir(TOWN)
+    assert analysed_town(cli)["verdict"] == "leak"
+    assert kernels() == before
+
+
+def test_it_combines_tests_on_two_processes(cli):
+    for seed, hydrant in enumerate("TB"):
+        write_test(SURVEY / hydrant, replace(LOOP, valve=Place(hydrant)), seed)
+    answer = json.loads(cli("combine", windows_path(SURVEY), "--jobs", 2, "--json"))
+    assert [test["used"] for test in answer["tests"]] == [True, True]
+    assert [(leak["pipe"], leak["position_m"]) for leak in answer["leaks"]] == [("AT", pytest.approx(120, abs=6))]
+
+
+def test_it_plans_a_survey_and_prints_its_field_sheets(cli):
+    district = ["--district", "Park-Road-11", "Park-Road-12", "Park-Road-13"]
+    sheets = ["--sheets", windows_path(FOLDER / "sheets.pdf")]
+    plan = json.loads(cli("plan", windows_path(TOWN / "town.toml"), *district, *sheets, "--json"))
+    assert plan["length_m"] == pytest.approx(168 + 153 + 119)
+    assert plan["covered_m"] > plan["length_m"] / 2
+    for test, sheet in zip(plan["tests"], text_of(FOLDER / "sheets.pdf"), strict=True):
+        assert all(name in sheet for name in (test["name"], test["valve"], *test["loggers"]))
+        assert float(re.search(r"Let out ([\d.]+) L/s", sheet)[1]) == pytest.approx(test["flow_l_s"], abs=0.05)
 
 
 def test_it_runs_a_batch_on_two_processes(cli):
@@ -163,26 +222,27 @@ def test_it_runs_a_batch_on_two_processes(cli):
 
 def test_it_writes_a_report(cli):
     cli("report", windows_path(CAMPAIGN), "--details", "--output", windows_path(FOLDER / "report.pdf"))
-    words = " ".join(page.extract_text() for page in PdfReader(FOLDER / "report.pdf").pages).split()
-    assert re.search(r"Leak at 3(0[7-9]|1[0-3]) m", " ".join(words))
+    assert re.search(r"Leak at 3(0[7-9]|1[0-3]) m", " ".join(text_of(FOLDER / "report.pdf")))
 
 
 def test_the_window_shows_the_example(wine):
     """Its exit status is 2 if an error's message came up."""
+    before = kernels()
     wine.run(PROGRAM / "leakgui.exe", "--demo", "--screenshot", windows_path(FOLDER / "window.png"), timeout_s=900)
     picture = QImage(str(FOLDER / "window.png")).convertToFormat(QImage.Format.Format_RGB32)
     red, green, blue = (np.frombuffer(picture.constBits(), np.uint8)[n::4].astype(int) for n in (2, 1, 0))
     assert np.mean(red > np.maximum(green, blue) + 80) > 0.002, "the verdict's red is missing"
+    assert kernels().items() >= before.items(), "it compiled again what the command line had compiled"
+    assert len(list(data_folder(wine).glob("Cache/*"))) == 1
 
 
 def test_an_upgrade_leaves_a_running_program_alone(wine, qtbot):
     before = files_in(PROGRAM)
-    (data_folder,) = wine.prefix.glob("drive_c/users/*/AppData/Local/LeakGUI")
-    shutil.rmtree(data_folder)  # which the window makes as it starts
+    shutil.rmtree(log_folder := data_folder(wine) / "LeakGUI")  # which the window makes as it starts
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
     with subprocess.Popen(["wine", PROGRAM / "leakgui.exe"], env=wine.variables, **pipes):
         try:
-            qtbot.waitUntil(data_folder.exists, timeout=120_000)
+            qtbot.waitUntil(log_folder.exists, timeout=120_000)
             assert install(wine) == 2
         finally:
             wine.server("--kill")
@@ -194,12 +254,15 @@ def test_an_upgrade_removes_old_program_files_and_keeps_the_users(wine):
     shutil.copy(CAMPAIGN, USERS_FILE)
     assert install(wine) == 0
     assert files_in(PROGRAM) == portable_files() | {"uninstall.exe", USERS_FILE.name}
+    assert not kernels()
 
 
 def test_uninstalling_leaves_only_the_users_files(wine):
+    (data_folder(wine) / "Cache" / "build").mkdir(parents=True)
     wine.run(PROGRAM / "uninstall.exe", "/S")
     wine.server("--wait")  # the uninstaller goes on in a copy of itself
     assert list(PROGRAM.iterdir()) == [USERS_FILE]
     assert USERS_FILE.read_bytes() == CAMPAIGN.read_bytes()
+    assert [path.name for path in data_folder(wine).iterdir()] == ["LeakGUI"]
     assert not shortcuts(wine)
     assert wine.attempt("reg", "query", KEY).returncode != 0
