@@ -8,7 +8,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QApplication
 
-from core.campaigns import Autosave, Campaign, CampaignFile, Pipe, load_campaign
+from core.campaigns import Autosave, Campaign, CampaignFile, Pipe, ValveTest, load_campaign, tracked_leaks
 from leakgui.pages.review.panel import ReviewPanel
 from tests.core.campaigns import made_up
 
@@ -46,6 +46,19 @@ def measure(
         timed("save again", lambda: file.save(opened))
     panel.close()
     return seconds
+
+
+def following_s(tests: int) -> float:
+    """To follow a leak that the first half of the tests show. Of the others, only the last shows it gone."""
+    pipe = Pipe(made_up.SETUP)
+    visits = [ValveTest(pipe.id).with_recordings([made_up.recording(seed, 20)]) for seed in range(tests)]
+    results = [made_up.result()] * (tests // 2) + [made_up.result("inconclusive")] * (tests // 2 - 1)
+    campaign, pairs = Campaign((pipe,), tuple(visits)), zip(visits, [*results, made_up.result("no_leak")], strict=True)
+    campaign = campaign.with_outcomes({test.id: campaign.outcome(test.id, result) for test, result in pairs})
+    start_s = time.process_time()
+    (leak,) = tracked_leaks(campaign)
+    assert leak.cleared_by is campaign.tests[-1]
+    return time.process_time() - start_s
 
 
 if __name__ == "__main__":

@@ -137,6 +137,8 @@ def campaign(_):
     shown_s = seconds["open"] + seconds["show the review table"]
     yield "Open a campaign of 500 tests and show its table", f"{shown_s:.2f} s", "about 1 s"
     yield "Save that campaign; autosave it", f"{seconds['save again']:.2f} s; {seconds['autosave']:.2f} s", ""
+    measured = "; ".join(f"{campaign_speed.following_s(tests):.2f} s" for tests in (500, 2000))
+    yield "Follow one leak through 500 tests; through 2,000", measured, "linear"
 
 
 def survey(_):

@@ -22,7 +22,8 @@ Obstacle = Literal["not_later", "inconclusive", "in_doubt", "simulated", "out_of
 
 
 def clears(campaign: Campaign, test: ValveTest, leak: Leak, evidence: Sequence[Evidence], ruler: Ruler) -> bool:
-    return obstacle(campaign, test, leak, evidence, ruler) is None
+    """What stands in the way for the latest evidence does so for all, and is much quicker to find."""
+    return not any(obstacle(campaign, test, leak, some, ruler) for some in (evidence[-1:], evidence))
 
 
 def obstacle(

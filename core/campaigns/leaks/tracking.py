@@ -163,8 +163,8 @@ def _tracked(campaign: Campaign, tests: Sequence[ValveTest], evidence: list[Evid
     if dig and dig.status == "confirmed" and dig.date:
         tests = [test for test in tests if test.known_date and test.known_date.date() >= dig.date.date()]
     ruler, leak = ruler_of(campaign, latest.test.pipe_id), _best_placed(campaign, latest, grounds)
-    clearing = [test for test in tests if clears(campaign, test, leak, grounds, ruler)]
-    cleared_by = next((test for test in clearing if shows_gone(test, leak, ruler)), next(iter(clearing), None))
+    proofs_first = sorted(tests, key=lambda test: not shows_gone(test, leak, ruler))
+    cleared_by = next((test for test in proofs_first if clears(campaign, test, leak, grounds, ruler)), None)
     verified = bool(cleared_by and ((dig and dig.status == "repaired") or shows_gone(cleared_by, leak, ruler)))
     return TrackedLeak(leak, latest.test, latest.growth, tuple(evidence), dig, cleared_by, verified)
 
