@@ -9,7 +9,7 @@ from core.arrays import Index, Mask, Real
 from core.messages import Notice
 from core.networks import Link, Network, Place, paths_from
 from core.pipeline import Setup, check_setup
-from core.planning.pressures import check_floor, follows_model, low_notices
+from core.planning.pressures import FLOOR_ADVICE, check_floor, follows_model, low_notices
 from core.planning.variants import envelopes_of
 from core.simulation import Envelope, Scenario, Supply, check_scenario
 
@@ -66,7 +66,7 @@ class Margins:
     def notices(self, floor_m: float) -> tuple[Notice, ...]:
         if self.network:
             return low_notices(self.network, self.nodes_m, floor_m)
-        message = "Before the test, part of the main is below the floor. The test may lower it there only a little."
+        message = f"Before the test, part of the main is below the floor. {FLOOR_ADVICE}"
         return (Notice("below_floor", message),) * bool(self.is_low(floor_m).any())
 
     def _least_m(self, floor_m: float) -> Real:

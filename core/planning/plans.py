@@ -6,7 +6,7 @@ from dataclasses import replace
 from core.messages import InputError
 from core.networks import Place
 from core.pipeline import Sensor, Setup, check_setup, placed
-from core.planning.pressures import with_model_pressure
+from core.planning.pressures import model_pressure_m, with_model_pressure
 from core.simulation import STATES, Scenario, Street, typical_scenario
 
 MOST_LOGGERS = 8
@@ -24,7 +24,8 @@ def typical_plan(setup: Setup, state: str = DEFAULT_STATE, closure_s: float = CR
     """A good test of a main in that state, by a crew that can shut no faster. The setup needs no sensors."""
     street = street_of(state)
     check_setup(with_loggers(setup, [valve_place(setup)]))
-    typical = with_model_pressure(setup, typical_scenario(setup))
+    # A plan may start from a flow that cannot be supplied: its surge then says which one can.
+    typical = with_model_pressure(setup, typical_scenario(setup, model_pressure_m(setup, 0.0)))
     return typical.with_values({"street": street, "duration_s": max(typical.valve.duration_s, closure_s)})
 
 

@@ -13,6 +13,10 @@ from core.simulation.typical import PRESSURE_M
 
 FLOOR_M = 14.0  # 20 psi, the least that New York (5-1.27) and Illinois (35, 653.106) allow anywhere in a main
 MOST_FLOOR_M = 200.0
+FLOOR_ADVICE = (
+    "A test may lower it there only a little. If customers draw water there, warn them or test when demand is low. "
+    "If the real pressure is higher, correct the elevations."
+)
 _SAME_M = 0.1  # a pressure that was typed in as it is shown is still the model's
 
 
@@ -50,12 +54,12 @@ def check_floor(floor_m: float) -> None:
 
 def with_model_pressure(setup: Setup, scenario: Scenario) -> Scenario:
     """The test, at the pressure that the drawing leaves at the valve while its flow runs, if the drawing gives one."""
-    pressure_m = _model_pressure_m(setup, scenario.flow_l_s)
+    pressure_m = model_pressure_m(setup, scenario.flow_l_s)
     return scenario if pressure_m is None else replace(scenario, pressure_m=pressure_m)
 
 
 def follows_model(setup: Setup, scenario: Scenario) -> bool:
-    pressure_m = _model_pressure_m(setup, scenario.flow_l_s)
+    pressure_m = model_pressure_m(setup, scenario.flow_l_s)
     return pressure_m is not None and abs(pressure_m - scenario.pressure_m) <= _SAME_M
 
 
@@ -68,14 +72,12 @@ def low_notices(network: Network, pressures_m: Mapping[str, float], floor_m: flo
         "negative_pressure": negative
         and f"The model has negative pressures, at {listed(negative)}. It cannot supply its demands there, so check "
         "it before you trust its other pressures.",
-        "below_floor": low
-        and f"Before any test, the pressure is below the floor at {listed(low)}. A test may lower it there only a "
-        "little.",
+        "below_floor": low and f"Before any test, the pressure is below the floor at {listed(low)}. {FLOOR_ADVICE}",
     }
     return tuple(Notice(code, message) for code, message in notices.items() if isinstance(message, str))
 
 
-def _model_pressure_m(setup: Setup, flow_l_s: float) -> float | None:
+def model_pressure_m(setup: Setup, flow_l_s: float) -> float | None:
     """A flow that the main cannot supply leaves the least pressure that can be simulated, which is never safe."""
     if setup.network is None or setup.valve is None:
         return None

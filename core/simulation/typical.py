@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from core.messages import InputError
 from core.pipeline import Setup
 from core.simulation.routes import RouteLayout, layout_of
 from core.simulation.scenario import Logger, Scenario, ValveMove
@@ -19,12 +20,16 @@ TOWN_CLOSURE = ValveMove(0.06)
 TOWN_LOGGER = Logger(rate_hz=200.0, steady_s=60.0)
 
 
-def typical_scenario(setup: Setup) -> Scenario:
-    """A test of the intact pipe, at the setup's flow or else one that gives a surge of about 10 m."""
+def typical_scenario(setup: Setup, pressure_m: float | None = None) -> Scenario:
+    """A test of the intact pipe, at the setup's flow or else one that gives a surge of about 10 m.
+
+    Without `pressure_m` it is the drawing's. Raises InputError if the drawing cannot supply the flow.
+    """
     layout = layout_of(setup)
     surge_m_per_l_s = layout.valve_impedance / 1000
     flow_l_s = setup.flow_l_s or _rounded(SURGE_M / surge_m_per_l_s)
-    pressure_m = _supplied_m(setup, layout, flow_l_s) or _pressure_m(layout, surge_m_per_l_s * flow_l_s)
+    if pressure_m is None:
+        pressure_m = _supplied_m(setup, layout, flow_l_s) or _pressure_m(layout, surge_m_per_l_s * flow_l_s)
     if layout.is_town:
         return Scenario(flow_l_s, pressure_m, valve=TOWN_CLOSURE, logger=TOWN_LOGGER)
     trip_s = 2 * layout.travel_s
@@ -40,8 +45,14 @@ def _supplied_m(setup: Setup, layout: RouteLayout, flow_l_s: float) -> float | N
     if setup.network is None or not (layout.is_town or layout.devices):
         return None
     supply = Supply(setup.network, layout.valve, flow_l_s)
-    pressure_m = supply.pressure_m(layout.valve)
-    return _rounded(pressure_m, 3) if supply.has_level(layout.valve) and pressure_m >= 1 else None
+    if not supply.has_level(layout.valve):
+        return None
+    if (pressure_m := supply.pressure_m(layout.valve)) < 1:
+        raise InputError(
+            f"The network cannot supply {flow_l_s:g} L/s at {layout.valve}: that leaves less than 1 m of pressure "
+            "there. Give the valve a lower flow, or check the levels of the reservoirs and the elevation of the valve."
+        )
+    return _rounded(pressure_m, 3)
 
 
 def _detail_s(layout: RouteLayout) -> float:

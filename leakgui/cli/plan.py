@@ -77,7 +77,7 @@ def _lines(plan: SurveyPlan, units: Units) -> Iterator[str]:
     head, share = units.head, f"{plan.covered_m / plan.length_m:.0%}"
     yield (
         f"{count(len(plan.tests), 'test')} should find a leak of {units.flow.format(plan.brief.leak_l_s)} on about "
-        f"{units.extent(plan.covered_m)} of {units.extent(plan.length_m)} ({share})."
+        f"{units.part_of(plan.covered_m, plan.length_m)} ({share})."
     )
     if plan.unreachable:
         yield f"No test can find it on {count(len(plan.unreachable), 'pipe')}: {listed(plan.unreachable)}."

@@ -153,7 +153,10 @@ def _scenario(setup: Setup, options: argparse.Namespace) -> sim.Scenario:
     given = {name: value for name, value in vars(options).items() if value is not None}
     leaks = (replace(each, exponent=given.get("exponent", each.exponent)) for each in items(sim.Leak, "--leak", 1e6))
     lists = {"leaks": tuple(leaks), "features": features, "gains": tuple(options.gains or ())}
-    return sim.typical_scenario(setup).with_values(given | lists | {"street": sim.STATES[options.state]})
+    drawn = replace(setup, flow_l_s=given.get("flow_l_s", setup.flow_l_s)) if setup.network else setup
+    return sim.typical_scenario(drawn, given.get("pressure_m")).with_values(
+        given | lists | {"street": sim.STATES[options.state]}
+    )
 
 
 def parse_place(text: str, option: str, network: Network | None) -> tuple[str | None, float]:

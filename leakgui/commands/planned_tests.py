@@ -133,7 +133,9 @@ def _identity(recording: Recording) -> tuple[object, ...]:
 
 def _on_known_mains(scenario: Scenario, setup: Setup) -> Scenario:
     """The example town keeps the walls of its recordings. Against those as a baseline, others would show as leaks."""
-    if setup.name != (town := town_example()).setup.name:
+    town = town_example()
+    ours, its = ({link.name for link in each.network.links} if each.network else None for each in (setup, town.setup))
+    if ours != its:
         return scenario
     return replace(scenario, street=town.scenario.street, wave_speed_factor=town.scenario.wave_speed_factor)
 

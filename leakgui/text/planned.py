@@ -15,7 +15,7 @@ def forecast_headline(survey: SurveyPlan, units: Units) -> str:
     share = int(100 * survey.covered_m / (survey.length_m or 1) + 1e-6)
     return (
         f"{count(len(survey.tests), 'test')} may find a leak of {units.flow.format(survey.brief.leak_l_s)} on "
-        f"{units.extent(survey.covered_m)} of {units.extent(survey.length_m)} ({share}%)"
+        f"{units.part_of(survey.covered_m, survey.length_m)} ({share}%)"
     )
 
 

@@ -61,16 +61,15 @@ def streets_of(pipes: Sequence[PipeStanding], setup: Setup) -> str:
 
 
 def standing_summary(standing: Standing, units: Units) -> str:
-    """Such as "Surveyed 5.2 km of 70 km: 4,100 m cleared, 1,100 m inconclusive. Planned: 40 km.", to head a map."""
+    """Such as "Surveyed 5.20 km of 70.0 km: 4.10 km cleared, 1.10 km inconclusive.", in one unit, to head a map."""
+    extent = units.extents_within(standing.length_m)
     lengths = [(standing.length_in_m(state), state) for state in _SURVEYED]
-    parts, whole = ", ".join(f"{units.extent(m)} {state}" for m, state in lengths if m), units.extent(standing.length_m)
+    parts, whole = ", ".join(f"{extent(m)} {state}" for m, state in lengths if m), extent(standing.length_m)
     done = (
-        f"Surveyed {units.extent(standing.surveyed_m)} of {whole}: {parts}."
-        if parts
-        else f"None of {whole} is surveyed yet."
+        f"Surveyed {extent(standing.surveyed_m)} of {whole}: {parts}." if parts else f"None of {whole} is surveyed yet."
     )
     planned_m = standing.length_in_m("planned")
-    return "Simulated. " * standing.simulated + done + f" Planned: {units.extent(planned_m)}." * bool(planned_m)
+    return "Simulated. " * standing.simulated + done + f" Planned: {extent(planned_m)}." * bool(planned_m)
 
 
 def pipe_standing_text(campaign: Campaign, pipe_id: str, pipe: PipeStanding, units: Units) -> str:

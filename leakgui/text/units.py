@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
@@ -108,6 +109,13 @@ class Units:
         if length_m >= _LONG_M:
             return self.distance.format(length_m)
         return self.length.format(self.length.to_si(float(f"{self.length.from_si(length_m):.3g}")))
+
+    def extents_within(self, whole_m: float) -> Callable[[float], str]:
+        """How to word a whole and its parts, so that they have one unit."""
+        return self.long_extent if whole_m >= _LONG_M else self.extent
+
+    def part_of(self, part_m: float, whole_m: float) -> str:
+        return " of ".join(map(self.extents_within(whole_m), (part_m, whole_m)))
 
     def long_extent(self, length_m: float) -> str:
         """Always in kilometres or miles, so that a survey's sums can be read side by side."""

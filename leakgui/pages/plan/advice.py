@@ -62,7 +62,7 @@ def shortfalls(needs: Needs, scenario: Scenario) -> str:
 
 
 def proposed(proposal: Proposal, asked: int, units: Units) -> str:
-    covered, whole = units.extent(proposal.covered_m), units.extent(proposal.length_m)
+    covered, whole = map(units.extents_within(proposal.length_m), (proposal.covered_m, proposal.length_m))
     fewer = " More would add little." * (len(proposal.places) < asked)
     return f"{count(len(proposal.places), 'logger')}, for about {covered} of the {whole} within hearing.{fewer}"
 

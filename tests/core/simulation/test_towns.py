@@ -93,6 +93,13 @@ def test_a_typical_test_in_a_town_is_quick_and_at_the_models_pressure():
     assert reservoir.steady_m[0] == pytest.approx(102 - 78, abs=0.1)
 
 
+def test_a_flow_that_the_town_cannot_supply_gets_no_made_up_pressure():
+    thirsty = replace(TOWN.setup, flow_l_s=80.0)
+    with pytest.raises(InputError, match="cannot supply 80 L/s"):
+        sim.typical_scenario(thirsty)
+    assert sim.typical_scenario(thirsty, 30.0).pressure_m == 30.0
+
+
 def test_a_record_too_long_for_a_town_is_refused():
     with pytest.raises(InputError, match="Make the record shorter"):
         sim.check_scenario(grid_town(60), sim.Scenario(5, record_s=3000))

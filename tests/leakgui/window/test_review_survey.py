@@ -3,12 +3,13 @@
 import json
 from dataclasses import replace
 
-from core.campaigns import Campaign, Pipe, open_leaks, with_status
+from core.campaigns import Campaign, Pipe, PipeStanding, Standing, open_leaks, with_status
 from core.networks import Place
 from core.pipeline import Landmark
 from leakgui.pages.review import table
 from leakgui.plots.plan.symbols import tone_pen
-from leakgui.text.units import US
+from leakgui.text.standing import standing_summary
+from leakgui.text.units import METRIC, US
 from leakgui.theme import LIGHT
 from tests.core.campaigns import made_up
 from tests.core.campaigns.made_up import ladder, leak_on, network_result, planned_survey, with_analysed_test
@@ -22,6 +23,11 @@ def surveyed_zone():
     pipe = Pipe(zone).with_survey(planned_survey(3.0, ["N1-N2"]))
     campaign = with_analysed_test(Campaign(), pipe, 0, network_result(leak_on("N0-N1", 80.0), pipes=("N0-N1",)))
     return with_analysed_test(campaign, pipe, 1, network_result(pipes=("S0-S1",)))
+
+
+def test_the_heading_of_a_long_network_has_one_unit():
+    pipes = (PipeStanding("A", 20_000.0), PipeStanding("B", 400.0, "leaking"))
+    assert standing_summary(Standing(pipes, 3.0, False), METRIC) == "Surveyed 0.40 km of 20.4 km: 0.40 km leaking."
 
 
 def to_do(panel):
