@@ -39,15 +39,6 @@ class Run:
         return resistance(self.section)
 
 
-@dataclass(frozen=True)
-class Restriction:
-    """A loss of resistance·Q·|Q| between two junctions at one place."""
-
-    start: int
-    end: int
-    resistance: float
-
-
 class Pipework:
     """`main_runs` gives, for each drawn pipe, the number of each of its runs and that run's first point on the pipe."""
 
@@ -57,7 +48,7 @@ class Pipework:
         self.main_runs: dict[str | None, list[tuple[int, int]]] = {}
         self.elevation_m: list[float] = []
         self.draw_m3_s: list[float] = []
-        self.restrictions: list[Restriction] = []
+        self.restrictions: list[Conduit] = []
         self.pumps: list[Conduit] = []
         self.regulators: list[Conduit] = []
         self.leaks: list[tuple[int, Leak]] = []
@@ -103,21 +94,22 @@ class Pipework:
         sides = [(point, side) for point, side in sides if point not in {at for at, item in placed if _is_sealed(item)}]
         airy = {pipe.nearest(m) for m in street.bubbles(route, self._street)}
         airy -= {0, last, *valve_points, *(point for point, _ in placed)}
-        points = sorted({*pipe.joints.tolist(), *valve_points, *airy, *(point for point, _ in (*placed, *sides))})
-        junctions = {point: self._junction(float(route.elevation_at(pipe.position_m[point]))) for point in points[1:-1]}
+        points = sorted({*pipe.joints, *valve_points, *airy, *(point for point, _ in (*placed, *sides))})
+        positions_m, elevations_m = pipe.position_m.tolist(), route.elevation_at(pipe.position_m).tolist()
+        junctions = {point: self._junction(elevations_m[point]) for point in points[1:-1]}
         junctions |= {0: self.junctions[route.start], last: self.junctions[route.end]}
         leaving = dict(junctions)
         for point, item in placed:
             leaving[point] = self._add_fitting(junctions[point], item, pipe.section_before(point))
         self.main_runs[route.pipe] = []
         for first, second in pairwise(points):
-            length_m = float(pipe.position_m[second] - pipe.position_m[first])
-            section = replace(pipe.section_before(second), length_m=length_m)
+            section = replace(pipe.section_before(second), length_m=positions_m[second] - positions_m[first])
             self.main_runs[route.pipe].append((len(self.runs), first))
             self.runs.append(Run(leaving[first], junctions[second], section, pipe.impedance[first:second]))
         for point, side in sides:
-            end = self._add_side(junctions[point], side.section, keep=int(side in stubs), draw_l_s=side.draw_l_s)
-            self.houses += [] if side in stubs else [end]
+            is_stub = any(side is stub for stub in stubs)
+            end = self._add_side(junctions[point], side.section, keep=int(is_stub), draw_l_s=side.draw_l_s)
+            self.houses += [] if is_stub else [end]
             self.air_m3 |= {end: side.air_m3} if side.air_m3 else {}
         for point in airy:
             volume_m3 = pipe.section_before(point).area_m2 * route.end_m / len(airy)
@@ -140,9 +132,7 @@ class Pipework:
                 return self._junction(self.elevation_m[junction])
             case Throttle():
                 beyond = self._junction(self.elevation_m[junction])
-                self.restrictions.append(
-                    Restriction(junction, beyond, item.loss / (2 * GRAVITY_M_S2 * main.area_m2**2))
-                )
+                self.restrictions.append(Conduit(junction, beyond, item.loss / (2 * GRAVITY_M_S2 * main.area_m2**2)))
                 return beyond
         return junction
 

@@ -1,15 +1,15 @@
 """Steady flow in any graph of conduits, by Newton's method on the heads and the flows together."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from core.arrays import Index, Real
+from core.arrays import Index, Mask, Real
 from core.messages import InputError
 
-Mask = NDArray[np.bool_]
+if TYPE_CHECKING:
+    from scipy.sparse import csc_array
 
 MOST_ITERATIONS = 60
 LEAST_SLOPE = 1e-6  # s/m²: a loop with no friction or no flow would make the equations singular
@@ -76,11 +76,37 @@ def solve_flows(
         working[backwards_m3_s.argmax()] = False
 
 
+class _Incidence:
+    """Products with the matrix A that takes the junctions' heads to each conduit's fall. Only `free` heads change."""
+
+    def __init__(self, start: Index, end: Index, free: Index, size: int) -> None:
+        self._start, self._end, self._free, self._size = start, end, free, size
+        number = np.full(size, -1, dtype=np.int32)
+        number[free] = np.arange(len(free))
+        places = number[np.hstack([(start, start), (end, end), (start, end), (end, start), (free, free)])]
+        self._kept = places.min(axis=0) >= 0
+        self._rows, self._columns = places[:, self._kept]
+
+    def fall(self, head_m: Real) -> Real:
+        return head_m[self._start] - head_m[self._end]
+
+    def leaving(self, flow: Real) -> Real:
+        """Aᵀ·flow: what the conduits take from each free junction."""
+        out, back = (np.bincount(at, flow, self._size)[self._free] for at in (self._start, self._end))
+        return np.asarray(out - back, dtype=float)
+
+    def laplacian(self, ease: Real, diagonal: Real) -> "csc_array":
+        """Aᵀ·ease·A + diagonal, among the free junctions."""
+        from scipy.sparse import csc_array
+
+        values = np.concatenate([ease, ease, -ease, -ease, diagonal])[self._kept]
+        return csc_array((values, (self._rows, self._columns)), shape=(len(diagonal),) * 2)
+
+
 def _newton(
     conduits: list[Conduit], working: Mask, outlets: Outlets, tolerance_m: float, held: tuple[int, float] | None
 ) -> SteadyFlow:
     """The flows' changes are eliminated, which leaves one symmetric system for the heads' (Todini and Pilati)."""
-    from scipy import sparse
     from scipy.sparse.linalg import splu
 
     elevation_m, source = outlets.elevation_m, np.isfinite(outlets.level_m)
@@ -90,11 +116,9 @@ def _newton(
     if held and not fed[held[0]]:
         raise InputError("No reservoir or open end feeds the valve. Add one, or open a shut pipe or valve.")
     start, end, resistance, usual_m3_s, lift_m, _ = np.array(conduits, dtype=float).reshape(-1, 6).T
-    working = working & fed[start.astype(np.intp)]
-    ends = (np.tile(np.arange(count), 2), np.append(start, end).astype(np.intp))
-    fall = sparse.csc_array((np.repeat([1.0, -1.0], count), ends), shape=(count, size))
-    free = np.flatnonzero(fed & ~source)
-    inner, sources_fall = fall[:, free], fall @ source.astype(float)
+    working, free = working & fed[start.astype(np.intp)], np.flatnonzero(fed & ~source)
+    graph = _Incidence(start.astype(np.intp), end.astype(np.intp), free, size)
+    sources_fall = graph.fall(source.astype(float))
 
     first_m = float(outlets.level_m[source].mean()) if source.any() else 0.0
     rise_m, top_m = held[1] - first_m if held else 0.0, np.full(size, -np.inf)
@@ -103,14 +127,13 @@ def _newton(
     leakage = outlets.leakage[free]
     for iteration in range(MOST_ITERATIONS):
         root = np.sqrt(np.maximum(head_m - elevation_m, 0))[free]
-        loss_m = working * (fall @ head_m + lift_m - resistance * flow * np.abs(flow))
-        balance = inner.T @ flow + outlets.draw_m3_s[free] + leakage * root
+        loss_m = working * (graph.fall(head_m) + lift_m - resistance * flow * np.abs(flow))
+        balance = graph.leaving(flow) + outlets.draw_m3_s[free] + leakage * root
         if iteration and max(np.abs(loss_m).max(initial=0), 100 * np.abs(balance).max(initial=0)) < tolerance_m:
             return SteadyFlow(head_m, flow, fed, rise_m)
         ease = working / np.maximum(2 * resistance * (np.abs(flow) if iteration else usual_m3_s), LEAST_SLOPE)
-        yielding = sparse.diags_array(leakage * (root > 0) / (2 * np.maximum(root, 1e-3)))
-        matrix = sparse.csc_array(inner.T @ sparse.diags_array(ease) @ inner + yielding)
-        pushes = np.column_stack([balance + inner.T @ (ease * loss_m), inner.T @ (ease * sources_fall)])
+        matrix = graph.laplacian(ease, leakage * (root > 0) / (2 * np.maximum(root, 1e-3)))
+        pushes = np.column_stack([balance + graph.leaving(ease * loss_m), graph.leaving(ease * sources_fall)])
         change_m, with_rise = np.zeros(size), source.astype(float)
         try:
             change_m[free], with_rise[free] = -splu(matrix, "MMD_AT_PLUS_A", 0.0).solve(pushes).T
@@ -119,7 +142,7 @@ def _newton(
         if held:
             more_m = float((held[1] - head_m[held[0]] - change_m[held[0]]) / with_rise[held[0]])
             change_m, rise_m = change_m + more_m * with_rise, rise_m + more_m
-        flow, head_m = flow + ease * (loss_m + fall @ change_m), head_m + change_m
+        flow, head_m = flow + ease * (loss_m + graph.fall(change_m)), head_m + change_m
     raise InputError(
         "No steady flow gives this pressure at the valve. Make the leaks smaller, and check the reservoirs' levels, "
         "the bores and the friction."

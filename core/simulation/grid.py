@@ -1,12 +1,13 @@
 """The solver's grid: reaches that a wave crosses in exactly one time step, so that nothing is interpolated."""
 
 import math
+from bisect import bisect_left
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 import numpy as np
 
-from core.arrays import Index, Real
+from core.arrays import Real
 from core.constants import GRAVITY_M_S2
 from core.messages import InputError
 from core.pipeline import Section, first_wave_speed_m_s
@@ -32,7 +33,7 @@ class Reaches:
     """A route on the grid. Its sections have the wave speeds that the grid gives, and end at the points `joints`."""
 
     route: Route
-    joints: Index
+    joints: list[int]
     position_m: Real
     impedance: Real
 
@@ -40,7 +41,7 @@ class Reaches:
         return int(np.abs(self.position_m - position_m).argmin())
 
     def section_before(self, point: int) -> Section:
-        return self.route.sections[int(np.searchsorted(self.joints[1:-1], point))]
+        return self.route.sections[bisect_left(self.joints[1:-1], point)]
 
 
 @dataclass(frozen=True)
@@ -96,7 +97,7 @@ def _as_built(route: Route, scenario: Scenario) -> Route:
     stretches = [item for item in scenario.features if isinstance(item, Stretch) and item.pipe == route.pipe]
     ends_m = [end for item in stretches for end in (item.position_m, item.position_m + item.length_m)]
     sections = []
-    for start_m, end_m in pairwise(np.union1d(route.joints_m, np.minimum(ends_m, route.end_m)).tolist()):
+    for start_m, end_m in pairwise(sorted({*route.joints_m.tolist(), *(min(end_m, route.end_m) for end_m in ends_m)})):
         if end_m - start_m < min(SHORTEST_SECTION_M, route.sections[0].length_m / 4):
             continue
         middle_m = (start_m + end_m) / 2
@@ -137,21 +138,19 @@ def _best_fit(reaches: int, layout: RouteLayout, scenario: Scenario) -> int:
 
 def _reaches(route: Route, scenario: Scenario, step_s: float) -> Reaches:
     """Each section in a whole number of equal travel times, with points to spare for the fittings."""
-    travel_s = np.diff(route.joints_s)
-    counts = np.maximum(1, np.round(travel_s / step_s)).astype(np.intp)
-    counts[counts.argmax()] += max(
-        0, 2 * sum(item.pipe == route.pipe for item in fittings(scenario)) + 1 - counts.sum()
-    )
+    counts = [max(1, round((last_s - first_s) / step_s)) for first_s, last_s in pairwise(route.joints_s.tolist())]
+    least = 2 * sum(item.pipe == route.pipe for item in fittings(scenario)) + 1
+    counts[counts.index(max(counts))] += max(0, least - sum(counts))
     sticks = wear(route, scenario.street)
     sections, positions_m, impedances = [], [route.joints_m[:1]], []
-    for section, ends_m, count in zip(route.sections, pairwise(route.joints_m), counts.tolist(), strict=True):
+    for section, ends_m, count in zip(route.sections, pairwise(route.joints_m.tolist()), counts, strict=True):
         speed_m_s, wall_m_s = section.length_m / (count * step_s), first_wave_speed_m_s(section)
         position_m, factors = _worn_reaches(*ends_m, count, *sticks)
-        shift = float(np.clip(speed_m_s / wall_m_s - 1, -MOST_IMPEDANCE_SHIFT, MOST_IMPEDANCE_SHIFT))
+        shift = min(max(speed_m_s / wall_m_s - 1, -MOST_IMPEDANCE_SHIFT), MOST_IMPEDANCE_SHIFT)
         sections.append(replace(section, wave_speed_m_s=speed_m_s))
         positions_m.append(position_m[1:])
-        impedances.append(factors * wall_m_s * (1 + shift) / (GRAVITY_M_S2 * section.area_m2))
-    joints = np.cumsum([0, *counts])
+        impedances.append(factors * (wall_m_s * (1 + shift) / (GRAVITY_M_S2 * section.area_m2)))
+    joints = [0, *accumulate(counts)]
     return Reaches(
         replace(route, sections=tuple(sections)), joints, np.concatenate(positions_m), np.concatenate(impedances)
     )
@@ -163,10 +162,11 @@ def _worn_reaches(start_m: float, end_m: float, count: int, ends_m: Real, speed:
     A reach holds the inertia I = ∫dx/(gA) and the compliance C = ∫gA/a²·dx of its sticks, and B = sqrt(I/C). The
     speeds are scaled so that wear leaves the section's travel time as it is.
     """
-    delay, inertia, compliance = (
-        np.append(0, np.cumsum(np.diff(ends_m) * density)) for density in (1 / speed, 1 / bore**2, (bore / speed) ** 2)
-    )
-    first, last = np.interp([start_m, end_m], ends_m, delay)
-    position_m = np.interp(np.linspace(first, last, count + 1), delay, ends_m)
-    inertia, compliance = (np.diff(np.interp(position_m, ends_m, total)) for total in (inertia, compliance))
-    return position_m, np.sqrt(inertia / compliance) * (last - first) / (end_m - start_m)
+    totals = np.zeros((3, len(ends_m)))
+    totals[:, 1:] = np.array([1 / speed, 1 / bore**2, (bore / speed) ** 2]) * (ends_m[1:] - ends_m[:-1])
+    delay, inertia, compliance = totals.cumsum(axis=1)
+    first, last = np.interp([start_m, end_m], ends_m, delay).tolist()
+    position_m = np.interp(first + np.arange(count + 1) * ((last - first) / count), delay, ends_m)
+    inertia, compliance = np.interp(position_m, ends_m, inertia), np.interp(position_m, ends_m, compliance)
+    ratio = (inertia[1:] - inertia[:-1]) / (compliance[1:] - compliance[:-1])
+    return position_m, np.sqrt(ratio) * ((last - first) / (end_m - start_m))

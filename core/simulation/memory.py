@@ -1,10 +1,11 @@
 """The two effects that depend on a point's past: unsteady friction, and the creep of a plastic wall."""
 
-import copy
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from core.arrays import Real
 from core.constants import GRAVITY_M_S2, WATER_BULK_MODULUS_PA, WATER_DENSITY_KG_M3, WATER_VISCOSITY_M2_S
@@ -17,38 +18,37 @@ FRICTION_TERMS = 9
 LEAST_TURBULENT_REYNOLDS = 2300.0
 
 
-class FadingTerms:
-    """At each point, a sum of terms that grow with each change in a quantity and then fade exponentially."""
+Single = NDArray[np.float32]
 
-    def __init__(self, runs: Sequence[Run], gains: Real, decays: Real, first: Real, grid: Grid) -> None:
-        """Each run has its own row of gains, and of decays a step. `first` is the quantity in steady flow.
 
-        In a town the time goes on moving the terms through the memory, so they have single precision there.
-        """
-        points, kind = [run.reaches + 1 for run in runs], np.float32 if grid.layout.is_town else np.float64
-        self._gains, self._decays = (np.repeat(rows.T.astype(kind), points, axis=1) for rows in (gains, decays))
-        self._terms, self._scratch = np.zeros_like(self._gains), np.zeros_like(self._gains)
-        self._ones, self._change = np.ones(len(self._gains), kind), np.zeros(len(first), kind)
-        self._last = first.copy()
-        self.gain: Real = self._gains.sum(axis=0, dtype=float)
-        self._own_gain = self.gain.astype(kind)
-        self.carried = np.zeros_like(self._change)  # what the sum will be at the next step if nothing changes
+class FadingTerms(NamedTuple):
+    """At each point, a sum of terms that grow with each change in a quantity and then fade exponentially.
 
-    def first(self, size: int) -> "FadingTerms":
-        """A view of the first so many points."""
-        view = copy.copy(self)
-        vars(view).update({name: array[..., :size] for name, array in vars(self).items() if name != "_ones"})
-        return view
+    The time goes on moving the terms through the memory, so they have single precision. They keep the share that fades
+    in a step, because the share that stays may be too near to 1 for that.
+    """
 
-    def advance(self, quantity: Real) -> Real:
-        """The sum after a step that brought the quantity to this value."""
-        change = np.subtract(quantity, self._last, out=self._change)
-        self._last[:] = quantity
-        total: Real = self.carried + self._own_gain * change
-        self._terms += np.multiply(self._gains, change, out=self._scratch)
-        self._terms *= self._decays
-        np.matmul(self._ones, self._terms, out=self.carried)
-        return total
+    gains: Single  # terms by points, like the next two
+    fadings: Single
+    terms: Single
+    gain: Real  # of all terms together
+    last: Real  # the quantity
+    change: Single
+    carried: Single  # what the sum will be at the next step if nothing changes
+    total: Real
+
+
+def _at_rest(runs: Sequence[Run], gains: Real, fadings: Real, first: Real) -> FadingTerms:
+    """Each run has its own column of gains and of fadings. `first` is the quantity in steady flow."""
+    points = [run.reaches + 1 for run in runs]
+    own_gains, own_fadings = (np.repeat(rows.astype(np.float32), points, axis=1) for rows in (gains, fadings))
+    gain, (change, carried) = np.repeat(gains.sum(axis=0), points), np.zeros((2, len(first)), np.float32)
+    terms = np.zeros_like(own_gains)
+    return FadingTerms(own_gains, own_fadings, terms, gain, first.copy(), change, carried, np.zeros_like(first))
+
+
+def no_memory(runs: Sequence[Run], first: Real) -> FadingTerms:
+    return _at_rest(runs, np.empty((0, len(runs))), np.empty((0, len(runs))), first)
 
 
 def unsteady_friction(runs: Sequence[Run], flows_m3_s: Real, grid: Grid, first_m3_s: Real) -> FadingTerms:
@@ -58,16 +58,15 @@ def unsteady_friction(runs: Sequence[Run], flows_m3_s: Real, grid: Grid, first_m
     κ = log10(15.29/Re^0.0567). Re is frozen at each run's flow in `flows_m3_s`.
     """
     weights, rates = _inverse_root(grid.steps)
-    gains, decays = [], []
-    for run, flow_m3_s in zip(runs, flows_m3_s, strict=True):
-        bore_m, area_m2 = run.section.diameter_m, run.section.area_m2
-        reynolds = max(flow_m3_s / area_m2 * bore_m / WATER_VISCOSITY_M2_S, LEAST_TURBULENT_REYNOLDS)
-        shear_decay = reynolds ** math.log10(15.29 / reynolds**0.0567) / 12.86
-        step = 4 * WATER_VISCOSITY_M2_S * grid.step_s / bore_m**2
-        scale = 16 * WATER_VISCOSITY_M2_S * run.section.length_m / run.reaches / (GRAVITY_M_S2 * bore_m**2 * area_m2)
-        gains.append(weights * scale * math.exp(-shear_decay * step / 2) / (2 * math.sqrt(math.pi * step)))
-        decays.append(np.exp(-rates - shear_decay * step))
-    return FadingTerms(runs, np.array(gains), np.array(decays), first_m3_s, grid)
+    bore_m, area_m2, reach_m = np.array(
+        [(run.section.diameter_m, run.section.area_m2, run.section.length_m / run.reaches) for run in runs]
+    ).T
+    reynolds = np.maximum(flows_m3_s / area_m2 * bore_m / WATER_VISCOSITY_M2_S, LEAST_TURBULENT_REYNOLDS)
+    shear_decay = reynolds ** np.log10(15.29 / reynolds**0.0567) / 12.86
+    step = 4 * WATER_VISCOSITY_M2_S * grid.step_s / bore_m**2
+    scale = 16 * WATER_VISCOSITY_M2_S * reach_m / (GRAVITY_M_S2 * bore_m**2 * area_m2)
+    gains = np.outer(weights, scale * np.exp(-shear_decay * step / 2) / (2 * np.sqrt(np.pi * step)))
+    return _at_rest(runs, gains, -np.expm1(-rates[:, None] - shear_decay * step), first_m3_s)
 
 
 def _inverse_root(steps: int) -> tuple[Real, Real]:
@@ -78,18 +77,16 @@ def _inverse_root(steps: int) -> tuple[Real, Real]:
     return np.linalg.lstsq(np.exp(-np.outer(ages, rates)) / means[:, None], np.ones_like(means))[0], rates
 
 
-def wall_creep(runs: Sequence[Run], scenario: Scenario, grid: Grid, first_m: Real) -> FadingTerms | None:
-    """The head that the wall's retarded strain takes in a step, from Kelvin-Voigt elements; None if no wall creeps."""
+def wall_creep(runs: Sequence[Run], scenario: Scenario, grid: Grid, first_m: Real) -> FadingTerms:
+    """The head that the wall's retarded strain takes in a step, from Kelvin-Voigt elements."""
     terms = [creep_terms(run.section, scenario) for run in runs]
-    if not any(terms):
-        return None
-    gains, decays = np.zeros((2, len(runs), max(map(len, terms))))
+    gains, fadings = np.zeros((2, max(map(len, terms)), len(runs)))
     for number, run in enumerate(runs):
         water_share = first_wave_speed_m_s(run.section) ** 2 * WATER_DENSITY_KG_M3 / WATER_BULK_MODULUS_PA
         for term, (time_s, share) in enumerate(terms[number]):
-            decays[number, term] = decay = math.exp(-grid.step_s / time_s)
-            gains[number, term] = max(0.0, 1 - water_share) * share * (1 - decay)
-    return FadingTerms(runs, gains, decays, first_m, grid)
+            fadings[term, number] = fading = -math.expm1(-grid.step_s / time_s)
+            gains[term, number] = max(0.0, 1 - water_share) * share * fading
+    return _at_rest(runs, gains, fadings, first_m)
 
 
 def creep_terms(section: Section, scenario: Scenario) -> tuple[tuple[float, float], ...]:

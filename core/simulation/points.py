@@ -3,15 +3,14 @@
 All runs lie end to end in one row of points. Where runs meet, each has its own point.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
+from numpy.typing import ArrayLike
 
 from core.arrays import Index, Real
 from core.messages import InputError
-from core.simulation.circuit import Pipework, Run
+from core.simulation.circuit import Pipework
 from core.simulation.grid import Grid
-from core.simulation.memory import unsteady_friction, wall_creep
+from core.simulation.memory import no_memory, unsteady_friction, wall_creep
 from core.simulation.scenario import Scenario
 from core.simulation.steady import steady_flow
 
@@ -27,10 +26,10 @@ class Points:
         self.steady = steady_flow(circuit, _first_draw(circuit, grid, scenario), scenario.pressure_m)
         heads_m = self.steady.head_m
         flows_m3_s = self.steady.flow_m3_s[: len(runs)]
-        along = np.arange(self.first[-1]) - self._at_points(self.first[:-1].tolist())
+        along = np.arange(self.first[-1]) - self._at_points(self.first[:-1])
         slopes_m = [(heads_m[run.end] - heads_m[run.start]) / run.reaches for run in runs]
         self.head_m = self._at_points([heads_m[run.start] for run in runs]) + along * self._at_points(slopes_m)
-        self.flow_m3_s = self._at_points(flows_m3_s.tolist())
+        self.flow_m3_s = self._at_points(flows_m3_s)
         self.resistance = self._at_points([run.resistance / run.reaches for run in runs])
         before = np.concatenate([part for run in runs for part in (run.impedance[:1], run.impedance)])
         beyond = np.concatenate([part for run in runs for part in (run.impedance, run.impedance[-1:])])
@@ -39,15 +38,16 @@ class Points:
         greatest_m3_s = np.abs(flows_m3_s)
         opened_m3_s = max(0.0, scenario.valve.end_opening - scenario.valve.start_opening) * scenario.flow_l_s / 1000
         greatest_m3_s[[number for pipe in circuit.main_runs.values() for number, _ in pipe]] += opened_m3_s
-        for run, flow_m3_s in zip(runs, greatest_m3_s, strict=True):
-            _check_flow(run, flow_m3_s)
+        self._check_flows(greatest_m3_s)
         self._check_pressure(grid, scenario)
         self.friction = (
-            unsteady_friction(runs, greatest_m3_s, grid, self.flow_m3_s) if scenario.unsteady_friction else None
+            unsteady_friction(runs, greatest_m3_s, grid, self.flow_m3_s)
+            if scenario.unsteady_friction
+            else no_memory(runs, self.flow_m3_s)
         )
         self.creep = wall_creep(runs, scenario, grid, self.head_m)
         # The creep of the step being taken is solved together with the head, which makes the pipe seem softer.
-        self.softening = 1 / (1 + self.creep.gain / 2) if self.creep else np.ones_like(self.head_m)
+        self.softening = 1 / (1 + self.creep.gain / 2)
 
     def along(self, pipe: str | None) -> tuple[Index, Index]:
         """The points of a drawn pipe, and the number of each among that pipe's points on the grid."""
@@ -64,8 +64,21 @@ class Points:
                 return int(self.first[number]) + (0 if junction == run.start else run.reaches)
         raise LookupError(junction)
 
-    def _at_points(self, values: Sequence[float]) -> Real:
+    def _at_points(self, values: ArrayLike) -> Real:
         return np.repeat(np.array(values, dtype=float), np.diff(self.first))
+
+    def _check_flows(self, flows_m3_s: Real) -> None:
+        """Each run's flow is its greatest in the test."""
+        sections = [run.section for run in self._circuit.runs]
+        speeds_m_s = flows_m3_s / [section.area_m2 for section in sections]
+        if (speed_m_s := speeds_m_s.max()) > FASTEST_FLOW_M_S:
+            bore_mm = sections[speeds_m_s.argmax()].diameter_m * 1000
+            raise InputError(
+                f"The water would run at {speed_m_s:.0f} m/s in a bore of {bore_mm:.0f} mm, and the limit is "
+                f"{FASTEST_FLOW_M_S:g} m/s. Lower the valve's flow, or make the leaks smaller."
+            )
+        if (self.resistance * self._at_points(flows_m3_s) > self.impedance / 2).any():  # the solver would be unstable
+            raise InputError("Friction is too great for a wave to travel. Check the flow, bore and friction.")
 
     def _check_pressure(self, grid: Grid, scenario: Scenario) -> None:
         """A network's pipes are straight between their nodes, and its sources need no pressure.
@@ -105,14 +118,3 @@ def _first_draw(circuit: Pipework, grid: Grid, scenario: Scenario) -> Real:
             tap.flow_l_s / 1000 * tap.opening(np.array(-grid.lead_steps * grid.step_s))
         )
     return draw_m3_s
-
-
-def _check_flow(run: Run, flow_m3_s: float) -> None:
-    speed_m_s = flow_m3_s / run.section.area_m2
-    if speed_m_s > FASTEST_FLOW_M_S:
-        raise InputError(
-            f"The water would run at {speed_m_s:.0f} m/s in a bore of {run.section.diameter_m * 1000:.0f} mm, and the "
-            f"limit is {FASTEST_FLOW_M_S:g} m/s. Lower the valve's flow, or make the leaks smaller."
-        )
-    if run.resistance / run.reaches * flow_m3_s > run.impedance.min() / 2:  # the solver would be unstable
-        raise InputError("Friction is too great for a wave to travel. Check the flow, bore and friction.")

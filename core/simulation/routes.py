@@ -2,9 +2,11 @@
 
 import heapq
 import math
+from bisect import bisect_left
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -32,12 +34,12 @@ class Route:
 
     @cached_property
     def joints_m(self) -> Real:
-        return np.cumsum([0.0, *(section.length_m for section in self.sections)])
+        return np.array([0.0, *accumulate(section.length_m for section in self.sections)])
 
     @cached_property
     def joints_s(self) -> Real:
         """When a wave from the start reaches each joint."""
-        return np.cumsum([0.0, *(section.length_m / first_wave_speed_m_s(section) for section in self.sections)])
+        return np.array([0.0, *accumulate(each.length_m / first_wave_speed_m_s(each) for each in self.sections)])
 
     @property
     def end_m(self) -> float:
@@ -48,11 +50,11 @@ class Route:
         return float(self.joints_s[-1])
 
     def elevation_at(self, position_m: ArrayLike) -> Real:
-        positions_m, elevations_m = np.transpose(self.elevation_m)
+        positions_m, elevations_m = zip(*self.elevation_m, strict=True)
         return np.asarray(np.interp(np.asarray(position_m, dtype=float), positions_m, elevations_m))
 
     def section_at(self, position_m: float) -> Section:
-        return self.sections[int(np.searchsorted(self.joints_m[1:-1], position_m))]
+        return self.sections[bisect_left(self.joints_m, position_m, 1, len(self.sections)) - 1]
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from core.simulation.circuit import Pipework
 from core.simulation.grid import Grid, Reaches, lay_out
 from core.simulation.junctions import Junctions
 from core.simulation.limits import check_scenario
-from core.simulation.march import March
+from core.simulation.march import march
 from core.simulation.points import Points
 from core.simulation.response import Envelope, Response, Wall
 from core.simulation.routes import layout_of
@@ -49,15 +49,16 @@ def solve(setup: Setup, scenario: Scenario, progress: Progress = SILENT, *, reac
     tappings = {place: _tapping(place, circuit, points, grid) for place in places if layout.holds(place)}
     watched = np.array([tapping.point for tapping in tappings.values()], dtype=np.intp)
     stages = stages_of(circuit, grid, np.searchsorted(points.first, watched, "right") - 1)
-    march = March(points, Junctions(circuit, points, grid, scenario), stages, watched, progress)
+    history, waves = march(points, Junctions(circuit, points, grid, scenario), stages, watched, progress)
     heard_m = {
-        place: _pressure(points, tapping, *march.history[:, :, number].T)
+        place: _pressure(points, tapping, *history[:, :, number].T)
         for number, (place, tapping) in enumerate(tappings.items())
     }
     for place in set(places) - set(heard_m) if supply else ():
-        heard_m[place] = np.full(len(march.history), supply and supply.pressure_m(place, points.steady.rise_m))
+        heard_m[place] = np.full(len(history), supply and supply.pressure_m(place, points.steady.rise_m))
     pressure_m = np.array([heard_m[place] for place in places])
-    envelopes = tuple(_envelope(pipe, points, march.lowest_m, march.highest_m) for pipe in grid.pipes.values())
+    heads_m = np.array([points.head_m, waves.lowest_m, waves.highest_m])
+    envelopes = tuple(_envelope(pipe, points, heads_m) for pipe in grid.pipes.values())
     steady_m = np.maximum(points.steady.head_m - circuit.elevation_m, 0) * points.steady.fed
     return Response(
         step_s=grid.step_s,
@@ -108,15 +109,14 @@ def _pressure(points: Points, tapping: _Tapping, head_m: Real, flow_m3_s: Real) 
     return head_m - tapping.elevation_m
 
 
-def _envelope(pipe: Reaches, points: Points, lowest_m: Real, highest_m: Real) -> Envelope:
+def _envelope(pipe: Reaches, points: Points, heads_m: Real) -> Envelope:
+    """`heads_m` has three rows: every point's steady head, its lowest and its highest."""
     chosen, numbers = points.along(pipe.route.pipe)
     position_m = pipe.position_m[numbers]
-    steady, lowest, highest = np.array([points.head_m, lowest_m, highest_m])[:, chosen] - pipe.route.elevation_at(
-        position_m
-    )
+    steady, lowest, highest = heads_m[:, chosen] - pipe.route.elevation_at(position_m)
     return Envelope(position_m, steady, lowest, highest, pipe.route.pipe)
 
 
 def _wall(pipe: Reaches, step_s: float) -> Wall:
-    lengths_m = np.diff(pipe.position_m)
+    lengths_m = pipe.position_m[1:] - pipe.position_m[:-1]
     return Wall(pipe.route.pipe, pipe.position_m[1:] - lengths_m / 2, lengths_m / step_s, pipe.impedance)

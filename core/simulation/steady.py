@@ -7,7 +7,7 @@ import numpy as np
 from core.arrays import Real
 from core.constants import GRAVITY_M_S2
 from core.simulation.circuit import Pipework, pipe_conduit
-from core.simulation.flows import Conduit, Outlets, SteadyFlow, solve_flows
+from core.simulation.flows import Outlets, SteadyFlow, solve_flows
 
 HEAD_TOLERANCE_M = 1e-10
 
@@ -26,8 +26,7 @@ def steady_flow(circuit: Pipework, draw_m3_s: Real, pressure_m: float) -> Steady
     Each source stands at its own level plus a rise that all share, which gives the valve its `pressure_m`.
     """
     conduits = [pipe_conduit(run.start, run.end, run.section) for run in circuit.runs]
-    conduits += [Conduit(each.start, each.end, each.resistance) for each in circuit.restrictions]
-    conduits += [*circuit.pumps, *circuit.regulators]
+    conduits += [*circuit.restrictions, *circuit.pumps, *circuit.regulators]
     elevation_m = np.array(circuit.elevation_m)
     level_m = np.full_like(elevation_m, np.nan)
     level_m[list(circuit.sources)] = [node.head_m or 0.0 for node in circuit.sources.values()]

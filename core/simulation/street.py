@@ -6,6 +6,7 @@ Each pipe has its own streams of random numbers, so a street stays the same when
 import math
 import zlib
 from dataclasses import dataclass, replace
+from itertools import accumulate
 
 import numpy as np
 from numpy.random import Generator
@@ -65,13 +66,13 @@ def wear(route: Route, street: Street) -> tuple[Real, Real, Real]:
         return route.joints_m[[0, -1]], np.ones(1), np.ones(1)
     rng = _stream(route, street, "wear")
     sticks = math.ceil(route.end_m / STICK_M)
-    quick, slow = rng.standard_normal((2, 2, sticks))
+    quick, new = rng.standard_normal((2, 2, sticks))
     kept = math.exp(-STICK_M / SLOW_WEAR_M)
-    for stick in range(1, sticks):
-        slow[:, stick] = kept * slow[:, stick - 1] + math.sqrt(1 - kept**2) * slow[:, stick]
-    speed, bore = street.wear * (quick + slow) / math.sqrt(2)
-    ends_m = np.linspace(0, route.end_m, sticks + 1)
-    return ends_m, np.exp(speed - speed.mean()), np.exp(BORE_SHARE_OF_WEAR * (bore - bore.mean()))
+    renewed = math.sqrt(1 - kept**2)
+    slow = [list(accumulate(row, lambda last, drawn: kept * last + renewed * drawn)) for row in new.tolist()]
+    both = (quick + slow) * (street.wear / math.sqrt(2))
+    speed, bore = both - both.sum(axis=1, keepdims=True) / sticks
+    return np.arange(sticks + 1) / sticks * route.end_m, np.exp(speed), np.exp(BORE_SHARE_OF_WEAR * bore)
 
 
 def hydrant_stubs(route: Route, street: Street) -> list[SidePipe]:
@@ -83,25 +84,31 @@ def hydrant_stubs(route: Route, street: Street) -> list[SidePipe]:
         bore_m = min(rng.uniform(*STUB_BORE_M), route.section_at(position_m).diameter_m)
         stubs.append(SidePipe(position_m, _side(rng.uniform(*STUB_M), bore_m, IRON_M_S, "ductile iron")))
         position_m += rng.uniform(0.7, 1.3) * street.hydrant_spacing_m
+    if not street.hydrant_air:
+        return stubs
     rng = _stream(route, street, "air")
     least, most = np.log(HYDRANT_AIR_M3)
     volumes_m3 = np.exp(rng.uniform(least, most, len(stubs))) * (rng.random(len(stubs)) < street.hydrant_air)
     return [replace(stub, air_m3=volume_m3) for stub, volume_m3 in zip(stubs, volumes_m3.tolist(), strict=True)]
 
 
-def bubbles(route: Route, street: Street) -> Real:
+def bubbles(route: Route, street: Street) -> list[float]:
     """Where free air is gathered into small pockets, as in Wylie's discrete gas cavities."""
     count = math.ceil(route.end_m / BUBBLES_APART_M) * bool(street.free_air)
-    return (np.arange(count) + 0.5) * route.end_m / max(count, 1)
+    return [(number + 0.5) * route.end_m / count for number in range(count)]
 
 
 def house_connections(route: Route, street: Street) -> list[SidePipe]:
-    rng, houses = _stream(route, street, "houses"), []
     per_km = street.houses_per_km or (FEWEST_HOUSES_PER_KM if street.taps_per_minute else 0.0)
+    if not per_km:
+        return []
+    rng, houses = _stream(route, street, "houses"), []
     for _ in range(int(per_km * route.end_m / 1000 + rng.random())):
         section = _side(rng.uniform(*HOUSE_M), rng.uniform(*HOUSE_BORE_M), rng.uniform(*HOUSE_M_S), "PE")
         draw_l_s = rng.uniform(*STEADY_DRAW_L_S) * (rng.random() < street.drawing_share)
         houses.append(SidePipe(rng.uniform(0, route.end_m), section, draw_l_s))
+    if not street.metal_share:
+        return houses
     rng = _stream(route, street, "metal")
     return [_of_metal(house, rng) if rng.random() < street.metal_share else house for house in houses]
 
