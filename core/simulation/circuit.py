@@ -90,8 +90,9 @@ class Pipework:
         stubs, houses = street.hydrant_stubs(route, self._street), street.house_connections(route, self._street)
         valve_points = [pipe.nearest(valve.position_m)] if valve.node is None and valve.pipe == route.pipe else []
         placed = _place_fittings(pipe, items, valve_points)
+        sealed = {point for point, item in placed if _is_sealed(item)}
         sides = [(pipe.nearest(side.position_m), side) for side in (*stubs, *houses)]
-        sides = [(point, side) for point, side in sides if point not in {at for at, item in placed if _is_sealed(item)}]
+        sides = [(point, side) for point, side in sides if point not in sealed]
         airy = {pipe.nearest(m) for m in street.bubbles(route, self._street)}
         airy -= {0, last, *valve_points, *(point for point, _ in placed)}
         points = sorted({*pipe.joints, *valve_points, *airy, *(point for point, _ in (*placed, *sides))})

@@ -39,7 +39,7 @@ class Junctions:
         supply_m = self._impedance * inflow_m3_s
         share, tanks, check_valves = self._sources(sources, 1 / np.bincount(junction, 1 / elastic)[sources], supply_m)
         self._offset_m = share * supply_m + (1 - share) * self._steady_m
-        arriving, missing = ends + np.array([[[size, 0]], [[0, size]]])
+        arriving, missing = ends + np.array([[[size + 2, 0]], [[0, size + 2]]])  # places in `Waves.arriving_m`
         places = {"junction": junction, "arriving": arriving.ravel(), "missing": missing.ravel()}
         self._ends = boundaries.table(places, weight=admittance * (share * self._impedance)[junction])
         regulators = self._regulators(points.steady.flow_m3_s)

@@ -5,20 +5,24 @@ Q = (C⁺ − C⁻)/(B₁ + B₂) and H = C⁺ − B₁·Q, with the impedances 
 
 A run's end obeys H = C − B·q, where q is the flow out of that end. Ends that meet act together as one end, with
 1/B = Σ1/Bᵢ and C = B·ΣCᵢ/Bᵢ. Each law of `boundaries` then turns that C into H at its own junctions.
+
+The loops over points read before they write, and do without `min` and `max`. The last of them is twice as fast so.
 """
 
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from core.arrays import Index, Real
 from core.compiled import compiled
 from core.constants import VAPOUR_HEAD_M
 from core.simulation.boundaries import POLYTROPIC_EXPONENT, Laws, Table
-from core.simulation.memory import FadingTerms
+from core.simulation.memory import Creep, Friction
 
 
 class Waves(NamedTuple):
-    """What changes at each point. `arriving_m` has every C⁺, and then every C⁻."""
+    """What changes at each point. `arriving_m` has every C⁺, two spare places for what leaves the row, and every C⁻."""
 
     head_m: Real
     flow_m3_s: Real
@@ -28,13 +32,14 @@ class Waves(NamedTuple):
 
 
 class Pipes(NamedTuple):
-    """What stays the same at each point. `before` and `beyond` are impedances, and `admittance` is 1/(B₁ + B₂)."""
+    """What stays the same at each point. `before` and `beyond` are B₁ and B₂."""
 
     before: Real
     beyond: Real
-    admittance: Real
     resistance: Real
     softening: Real
+    soft: Real  # B₁, softened by creep
+    admittance: Real  # 1/(B₁ + B₂), likewise
 
 
 @compiled
@@ -42,8 +47,8 @@ def advance(
     size: int,
     waves: Waves,
     pipes: Pipes,
-    friction: FadingTerms,
-    creep: FadingTerms,
+    friction: Friction,
+    creep: Creep,
     ends: Table,
     resting_m: Real,
     junction_m: Real,
@@ -57,30 +62,52 @@ def advance(
     `resting_m` is the part of each junction's C that these ends do not bring, and `junction_m` is room for its head.
     """
     head, flow, lowest, highest, arriving = waves
-    before, beyond, admittance, resistance, softening = pipes
-    from_before, from_beyond = arriving[: len(head)], arriving[len(head) :]
-    unsteady = friction.total
+    before, beyond, resistance, softening, soft, admittance = pipes
+    from_before, from_beyond = arriving[: len(head)], arriving[len(head) + 2 :]
+    sent_on, sent_back = arriving[1:], arriving[len(head) + 1 :]
 
-    def remember(memory: FadingTerms, quantity: Real) -> None:
-        gains, fadings, terms, gain, last, change, carried, total = memory
+    def rub() -> None:
+        weights, fadings, scale, shear, terms, last, change, carried, loss_m = friction
+        weight = np.float32(0)
+        for each in weights:
+            weight += each
         for at in range(size):
-            change[at] = quantity[at] - last[at]
-            last[at] = quantity[at]
-            total[at] = carried[at] + gain[at] * change[at]
-            carried[at] = 0
+            passed = flow[at]
+            changed = scale[at] * np.float32(passed - last[at])
+            loss_m[at] = carried[at] + weight * changed
+            change[at], last[at], carried[at] = changed, passed, 0
+        for term in range(len(terms)):
+            weight, fading = weights[term], fadings[term]
+            for at in range(size):
+                grown = terms[term, at] + weight * change[at]
+                faded = grown - grown * (fading + shear[at] - fading * shear[at])
+                terms[term, at], carried[at] = faded, carried[at] + faded
+
+    def stretch() -> None:
+        """Half of a step's creep is taken where a wave leaves, and half, in `soften`, where it arrives."""
+        gains, fadings, terms, gain, last, change, carried = creep
+        for at in range(size):
+            level = head[at]
+            risen = level - last[at]
+            head[at] = level - (carried[at] + gain[at] * risen) / 2
+            change[at], last[at], carried[at] = risen, level, 0
         for term in range(len(terms)):
             for at in range(size):
                 grown = terms[term, at] + gains[term, at] * change[at]
-                terms[term, at] = faded = grown - grown * fadings[term, at]
-                carried[at] += faded
+                faded = grown - grown * fadings[term, at]
+                terms[term, at], carried[at] = faded, carried[at] + faded
 
     def send() -> None:
-        for at in range(size - 1):
-            here, there = flow[at], flow[at + 1]
-            from_before[at + 1] = head[at] + (beyond[at] - resistance[at] * abs(here)) * here - unsteady[at]
-            from_beyond[at] = (
-                head[at + 1] - (before[at + 1] - resistance[at + 1] * abs(there)) * there + unsteady[at + 1]
-            )
+        for at in range(size):
+            level, passed = head[at], flow[at]
+            loss = resistance[at] * abs(passed) * passed + friction.loss_m[at]
+            sent_on[at], sent_back[at] = level + beyond[at] * passed - loss, level - before[at] * passed + loss
+
+    def soften() -> None:
+        for at in range(size):
+            held = (creep.gain[at] * creep.last[at] - creep.carried[at]) / 2
+            share = softening[at]
+            from_before[at], from_beyond[at] = (from_before[at] + held) * share, (from_beyond[at] + held) * share
 
     def orifices(step: int) -> None:
         """With b = B·k/2 and p = C − z, sqrt(H − z) = sqrt(b² + p) − b, and H = C − 2b·sqrt(H − z)."""
@@ -164,24 +191,21 @@ def advance(
 
     def meet() -> None:
         for at in range(size):
-            flow[at] = passed = (from_before[at] - from_beyond[at]) * admittance[at]
-            head[at] = met = from_before[at] - before[at] * softening[at] * passed
-            lowest[at] = min(lowest[at], met)
-            highest[at] = max(highest[at], met)
+            onward, least, most = from_before[at], lowest[at], highest[at]
+            passed = (onward - from_beyond[at]) * admittance[at]
+            met = onward - soft[at] * passed
+            head[at], flow[at] = met, passed
+            lowest[at] = met if met < least else least
+            highest[at] = met if met > most else most
 
     for step in range(len(history)):
         if len(friction.terms):
-            remember(friction, flow)
-        if len(creep.terms):  # half of a step's creep is taken where a wave leaves, and half where it arrives
-            remember(creep, head)
-            for at in range(size):
-                head[at] -= creep.total[at] / 2
+            rub()
+        if len(creep.terms):
+            stretch()
         send()
         if len(creep.terms):
-            for at in range(size):
-                held = (creep.gain[at] * creep.last[at] - creep.carried[at]) / 2
-                from_before[at] = (from_before[at] + held) * softening[at]
-                from_beyond[at] = (from_beyond[at] + held) * softening[at]
+            soften()
         join(step)
         meet()
         for number in range(len(watched)):

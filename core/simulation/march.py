@@ -19,9 +19,10 @@ def march(
 ) -> tuple[Real, Waves]:
     """The head and the flow at the watched points, steps by 2 by points; and every point's last state and extremes."""
     head_m, flow_m3_s, (before, beyond) = points.head_m, points.flow_m3_s, points.impedance
-    arriving_m = head_m + points.impedance * points.softening * flow_m3_s * [[1], [-1]]
-    waves = Waves(head_m.copy(), flow_m3_s.copy(), head_m.copy(), head_m.copy(), arriving_m.ravel())
-    pipes = Pipes(before, beyond, 1 / ((before + beyond) * points.softening), points.resistance, points.softening)
+    soft_before, soft_beyond = points.impedance * points.softening
+    arriving_m = np.concatenate([head_m + soft_before * flow_m3_s, [0, 0], head_m - soft_beyond * flow_m3_s])
+    waves = Waves(head_m.copy(), flow_m3_s.copy(), head_m.copy(), head_m.copy(), arriving_m)
+    pipes = Pipes(before, beyond, points.resistance, points.softening, soft_before, 1 / (soft_before + soft_beyond))
     history = np.empty((stages[-1].steps.stop, 2, len(watched)))
     history[0] = head_m[watched], flow_m3_s[watched]
     for stage in stages:

@@ -3,6 +3,8 @@
 All runs lie end to end in one row of points. Where runs meet, each has its own point.
 """
 
+from itertools import accumulate
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -10,7 +12,7 @@ from core.arrays import Index, Real
 from core.messages import InputError
 from core.simulation.circuit import Pipework
 from core.simulation.grid import Grid
-from core.simulation.memory import no_memory, unsteady_friction, wall_creep
+from core.simulation.memory import unsteady_friction, wall_creep
 from core.simulation.scenario import Scenario
 from core.simulation.steady import steady_flow
 
@@ -40,23 +42,18 @@ class Points:
         greatest_m3_s[[number for pipe in circuit.main_runs.values() for number, _ in pipe]] += opened_m3_s
         self._check_flows(greatest_m3_s)
         self._check_pressure(grid, scenario)
-        self.friction = (
-            unsteady_friction(runs, greatest_m3_s, grid, self.flow_m3_s)
-            if scenario.unsteady_friction
-            else no_memory(runs, self.flow_m3_s)
-        )
+        self.friction = unsteady_friction(runs, greatest_m3_s, scenario, grid, self.flow_m3_s)
         self.creep = wall_creep(runs, scenario, grid, self.head_m)
         # The creep of the step being taken is solved together with the head, which makes the pipe seem softer.
         self.softening = 1 / (1 + self.creep.gain / 2)
 
     def along(self, pipe: str | None) -> tuple[Index, Index]:
         """The points of a drawn pipe, and the number of each among that pipe's points on the grid."""
-        runs = self._circuit.main_runs[pipe]
-        offsets = [np.arange(self._circuit.runs[number].reaches + 1) for number, _ in runs]
-        return (
-            np.concatenate([self.first[number] + each for (number, _), each in zip(runs, offsets, strict=True)]),
-            np.concatenate([first + each for (_, first), each in zip(runs, offsets, strict=True)]),
-        )
+        numbers, firsts = zip(*self._circuit.main_runs[pipe], strict=True)
+        counts = [self._circuit.runs[number].reaches + 1 for number in numbers]
+        starts = np.array([self.first.take(numbers), firsts]) - [0, *accumulate(counts[:-1])]
+        points, on_pipe = starts.repeat(counts, axis=1) + np.arange(sum(counts))
+        return points, on_pipe
 
     def at_junction(self, junction: int) -> int:
         for number, run in enumerate(self._circuit.runs):

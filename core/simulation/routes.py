@@ -43,11 +43,11 @@ class Route:
 
     @property
     def end_m(self) -> float:
-        return float(self.joints_m[-1])
+        return self.joints_m.item(-1)
 
     @property
     def travel_s(self) -> float:
-        return float(self.joints_s[-1])
+        return self.joints_s.item(-1)
 
     def elevation_at(self, position_m: ArrayLike) -> Real:
         positions_m, elevations_m = zip(*self.elevation_m, strict=True)
