@@ -39,11 +39,15 @@ def solve(setup: Setup, scenario: Scenario, progress: Progress = SILENT, *, reac
     """The main's response to the valve's move. `reaches`, to the farthest point, overrides the solver's own grid."""
     check_setup(setup)
     check_scenario(setup, scenario)
+    progress.report(0, "Finding what the loggers hear")
     layout, supply = layout_of(setup, scenario), _supply(setup, scenario)
+    progress.report(0, "Laying out the pipes")
     grid = lay_out(supply.feeding(layout) if supply else layout, scenario, reaches)
+    progress.report(0, "Joining the pipes")
     circuit = Pipework(grid, scenario)
     if layout.is_town:
         circuit.reorder(np.argsort(steps_from(circuit, [circuit.valve]), kind="stable"))
+    progress.report(0, "Finding the steady flow")
     points = Points(circuit, grid, scenario)
     places = [setup.network.settled(each.place) if setup.network else each.place for each in setup.sensors]
     tappings = {place: _tapping(place, circuit, points, grid) for place in places if layout.holds(place)}
