@@ -1,66 +1,44 @@
 """The nodal admittance matrix Y(s) of a network (Zecchin and others, 2009), factored at all frequencies at once.
 
-Y is sparse and symmetric. Nodes are eliminated in rounds, those with the fewest neighbours first, and no two
-neighbours in one round. A chain so halves in each round, and a town takes a few dozen steps on whole arrays. A passive
-network needs no pivoting where s has a positive real part.
+Y is sparse and symmetric. Nodes are eliminated one by one, those with the fewest neighbours first. A passive network
+needs no pivoting where s has a positive real part.
 """
 
-from dataclasses import dataclass
-from itertools import combinations_with_replacement
+import heapq
+from itertools import combinations
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from core.arrays import Complex, Index
+from core.arrays import Complex, Index, Real
+from core.compiled import compiled
 
 Numbers = NDArray[np.complexfloating]
-_FEW = 8
-
-
-class Scatter:
-    """Adds each row of an array to the row of another that `targets` gives, where several may have the same."""
-
-    def __init__(self, targets: ArrayLike) -> None:
-        self._layers: list[tuple[Index, Index | slice]] = []
-        left = np.asarray(targets, dtype=np.intp)
-        rows = np.arange(len(left))
-        while len(rows):
-            firsts = np.sort(np.unique(left, return_index=True)[1])
-            self._layers.append(
-                (left[firsts], rows[firsts] if self._layers or len(firsts) < len(rows) else slice(None))
-            )
-            left, rows = np.delete(left, firsts), np.delete(rows, firsts)
-
-    def add(self, values: Numbers, to: Numbers) -> None:
-        for targets, rows in self._layers:
-            to[targets] += values[rows]
-
-
-@dataclass(frozen=True, eq=False)
-class _Round:
-    """`neighbours` and `slots` give the entries of Y in the pivots' rows, (entries, pivots). Short rows are padded."""
-
-    pivots: Index
-    neighbours: Index
-    slots: Index
-    to_neighbours: list[Scatter]
-    fill: dict[tuple[int, int], Scatter]
 
 
 class Pattern:
-    """The order of elimination for edges that join `starts` to `ends`.
+    """The order of elimination for edges that join `starts` to `ends`. Slots count the diagonal and then the rest.
 
-    Slots count the diagonal, one more that stays zero, and then the other entries.
+    After a first row of zeros, `steps` has each pivot, and where its rows of `entries` and of `fills` end. An entry is
+    a neighbour of the pivot and their slot. A fill is the slots of two entries, and that between their neighbours.
     """
 
     def __init__(self, nodes: int, starts: Index, ends: Index) -> None:
-        self.nodes, self.slots = nodes, nodes + 1
-        self._beside: dict[int, dict[int, int]] = {node: {} for node in range(nodes)}
-        self.edges = Scatter([self._slot(*pair) for pair in zip(starts.tolist(), ends.tolist(), strict=True)])
-        self.starts, self.ends = Scatter(starts), Scatter(ends)
-        self.rounds: list[_Round] = []
-        while self._beside:
-            self.rounds.append(self._round())
+        self.slots, self._beside = nodes, [dict[int, int]() for _ in range(nodes)]
+        self.edges = _table([(a, b, self._slot(a, b)) for a, b in zip(starts.tolist(), ends.tolist(), strict=True)], 3)
+        steps, entries, fills = list[tuple[int, ...]]([(0, 0, 0)]), list[tuple[int, ...]](), list[tuple[int, ...]]()
+        waiting, left = sorted((len(row), node) for node, row in enumerate(self._beside)), set(range(nodes))
+        while left:
+            count, pivot = heapq.heappop(waiting)
+            if pivot in left and count == len(row := self._beside[pivot]):
+                left.remove(pivot)
+                entries += row.items()
+                fills += [(row[a], row[b], self._slot(a, b)) for a, b in combinations(row, 2)]
+                steps.append((pivot, len(entries), len(fills)))
+                for other in row:
+                    del self._beside[other][pivot]
+                    heapq.heappush(waiting, (len(self._beside[other]), other))
+        self.steps, self.entries, self.fills = _table(steps, 3), _table(entries, 2), _table(fills, 3)
 
     def _slot(self, one: int, other: int) -> int:
         if one == other:
@@ -70,58 +48,76 @@ class Pattern:
             self.slots += 1
         return self._beside[one][other]
 
-    def _round(self) -> _Round:
-        most, rows, barred = max(min(map(len, self._beside.values())), 2), dict[int, dict[int, int]](), set[int]()
-        for node in [node for node, row in self._beside.items() if len(row) <= most]:
-            if node not in barred:
-                rows[node] = self._beside.pop(node)
-                barred |= rows[node].keys()
-                for other in rows[node]:
-                    del self._beside[other][node]
-        padded = [[*row.items(), *[(node, self.nodes)] * (most - len(row))] for node, row in rows.items()]
-        neighbours, slots = np.array(padded, dtype=np.intp).T
-        fill = {}
-        for one, other in combinations_with_replacement(range(most), 2):
-            pairs = zip(rows, neighbours[one].tolist(), neighbours[other].tolist(), strict=True)
-            fill[one, other] = Scatter([pivot if pivot in (a, b) else self._slot(a, b) for pivot, a, b in pairs])
-        return _Round(np.array(list(rows)), neighbours, slots, [Scatter(each) for each in neighbours], fill)
+
+def _table(rows: list[tuple[int, ...]], width: int) -> Index:
+    return np.array(rows, dtype=np.intp).reshape(-1, width)
 
 
 class Admittance:
     """Solves Y·H = inflow, for a `series` admittance along each edge and a `shunt` admittance at each node."""
 
     def __init__(self, pattern: Pattern, series: Complex, shunt: Complex) -> None:
-        values = np.zeros((pattern.slots, shunt.shape[1]), dtype=complex)  # the entries beside the diagonal are negated
-        values[: pattern.nodes] = shunt
-        for scatter in (pattern.starts, pattern.ends, pattern.edges):
-            scatter.add(series, values)
-        self._factors: list[tuple[_Round, Complex, Complex]] = []
-        for step in pattern.rounds:
-            inverse, entries = np.reciprocal(values[step.pivots]), values[step.slots]
-            ratios = entries * inverse
-            for (one, other), fill in step.fill.items():
-                fill.add(ratios[one] * (-entries[other] if one == other else entries[other]), values)
-            self._factors.append((step, inverse, ratios))
+        self._pattern, self._factors = pattern, np.zeros((pattern.slots, shunt.shape[1]), dtype=complex)
+        self._factors[: len(shunt)] = shunt
+        _factor(pattern.edges, pattern.steps, pattern.entries, pattern.fills, series, self._factors)
 
     def heads(self, inflow: Numbers) -> Numbers:
         """Both are (nodes, cases, frequencies). The heads take the inflow's place, and have its precision."""
-        heads, fed, kind = inflow, np.any(inflow[..., 0], axis=1), inflow.dtype
-        for step, _, ratios in self._factors:
-            rows = np.flatnonzero(fed[step.pivots])
-            fed[step.neighbours[:, rows]] = True
-            if len(rows) > _FEW:
-                own = heads[step.pivots]
-                for scatter, ratio in zip(step.to_neighbours, ratios, strict=True):
-                    scatter.add(ratio[:, None] * own, heads)
-            else:
-                for row in rows:
-                    heads[step.neighbours[:, row]] += ratios[:, row, None] * heads[step.pivots[row]]
-        for step, inverse, ratios in reversed(self._factors):
-            own = heads[step.pivots]
-            own *= inverse.astype(kind, copy=False)[:, None]
-            for neighbours, ratio in zip(step.neighbours, ratios.astype(kind, copy=False), strict=True):
-                beside = heads[neighbours]
-                beside *= ratio[:, None]
-                own += beside
-            heads[step.pivots] = own
-        return heads
+        _solve(self._pattern.steps, self._pattern.entries, self._factors.astype(inflow.dtype, copy=False), inflow)
+        return inflow
+
+
+@compiled
+def add_rows(values: Complex, rows: Index, weights: Real, to: Complex, targets: Index) -> None:
+    """`to[targets] += weights * values[rows]`, where several rows may have the same target."""
+    for number in range(len(rows)):
+        own, target, weight = values[rows[number]], to[targets[number]], weights[number]
+        for f in range(len(own)):
+            target[f] += complex(weight * own[f].real, weight * own[f].imag)
+
+
+@compiled
+def _factor(edges: Index, steps: Index, entries: Index, fills: Index, series: Complex, values: Complex) -> None:
+    """Leaves each pivot's inverse on the diagonal, and beside it the entries over their pivots, negated."""
+    count = values.shape[1]
+    for edge in range(len(edges)):
+        for column in range(3 * (edges[edge, 0] != edges[edge, 1])):
+            to, own = values[edges[edge, column]], series[edge]
+            for f in range(count):
+                to[f] += own[f]
+    for step in range(1, len(steps)):
+        inverse = values[steps[step, 0]]
+        for f in range(count):
+            scale = 1 / (inverse[f].real ** 2 + inverse[f].imag ** 2)
+            inverse[f] = complex(inverse[f].real * scale, -inverse[f].imag * scale)
+        for row in range(steps[step - 1, 2], steps[step, 2]):
+            one, other, to = values[fills[row, 0]], values[fills[row, 1]], values[fills[row, 2]]
+            for f in range(count):
+                to[f] += one[f] * other[f] * inverse[f]
+        for row in range(steps[step - 1, 1], steps[step, 1]):
+            to, own = values[entries[row, 0]], values[entries[row, 1]]
+            for f in range(count):
+                ratio = own[f] * inverse[f]
+                to[f] -= ratio * own[f]
+                own[f] = ratio
+
+
+@compiled
+def _solve(steps: Index, entries: Index, factors: Numbers, heads: Numbers) -> None:
+    _, cases, count = heads.shape
+    for step in range(1, len(steps)):
+        for case in range(cases):
+            own, inverse = heads[steps[step, 0], case], factors[steps[step, 0]]
+            if own[0] != 0:  # most nodes take in nothing
+                for row in range(steps[step - 1, 1], steps[step, 1]):
+                    to, ratio = heads[entries[row, 0], case], factors[entries[row, 1]]
+                    for f in range(count):
+                        to[f] += ratio[f] * own[f]
+                for f in range(count):
+                    own[f] *= inverse[f]
+    for step in range(len(steps) - 1, 0, -1):
+        for row in range(steps[step - 1, 1], steps[step, 1]):
+            for case in range(cases):
+                own, beside, ratio = heads[steps[step, 0], case], heads[entries[row, 0], case], factors[entries[row, 1]]
+                for f in range(count):
+                    own[f] += ratio[f] * beside[f]

@@ -65,7 +65,7 @@ def leak_test(fit: Fit, settings: Settings, leak: Leak | None = None) -> LeakTes
     own = [secondary_vectors(each.observation, whole) for each in fit.experiments]
     noise = np.hstack([np.resize(each, (count, each.shape[1])) for each in own])
     rng = np.random.default_rng(0)
-    secondary = noise @ basis.T + rng.standard_normal((len(noise), len(basis))) @ _root(posterior.slopes @ basis.T)
+    secondary = noise @ basis.T + rng.standard_normal((len(noise), len(basis))) @ _root(posterior.matches(basis).T)
     primary, steering = (mixing @ matches[seen])[None], signatures @ basis.T * seen[:, None]
     if settings.threshold == "published" and method == "ld-rscm":
         left = posterior.filtered(departure)

@@ -65,7 +65,7 @@ def variance_shares(fit: Fit) -> dict[str, float]:
     signatures = next(candidates(fit, Leak)).vectors[heard]
     filters = fit.posterior.filtered(signatures)
     filters /= np.maximum(np.einsum("ij,ij->i", filters, signatures), 1e-12)[:, None]
-    unknowns = (filters @ fit.posterior.slopes.T) ** 2
+    unknowns = fit.posterior.matches(filters) ** 2
     ends = unknowns[:, np.flatnonzero(fit.marked(lambda each: isinstance(each, Branch | FarEchoes)))].sum(axis=1)
     noise = filters**2 @ fit.weights**2
     parts = {

@@ -8,13 +8,13 @@ The data of all experiments stand end to end, and the amounts of their steps and
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 
 import numpy as np
 
 from core.analysis.elements.element import Element
 from core.analysis.inversion.model import Model
-from core.analysis.inversion.posterior import Posterior
+from core.analysis.inversion.posterior import Posterior, Rows, posterior_of
 from core.analysis.survey.experiment import Experiment
 from core.analysis.survey.waves import Waves, Weighed
 from core.arrays import Index, Mask, Real
@@ -25,10 +25,10 @@ VAGUENESS = 1.5  # of the logarithm of a spread that is learnt
 
 
 class Fit:
-    def __init__(self, model: Model, experiments: Sequence[Experiment], waves: Sequence[Waves] = ()) -> None:
-        """Another fit's `waves` serve where only the variances differ."""
+    def __init__(self, model: Model, experiments: Sequence[Experiment], waves: Sequence[Waves | None] = ()) -> None:
+        """Another fit's `waves` serve where the circuit is the same."""
         self.model, self.experiments, self.mesh = model, tuple(experiments), experiments[0].mesh.lead
-        self.waves = list(waves) or [model.waves(each) for each in experiments]
+        self.waves = [kept or model.waves(each) for each, kept in zip_longest(experiments, waves)]
         ends = np.cumsum([0, *(len(each.residual) for each in self.waves)]).tolist()
         self.parts = [slice(start, end) for start, end in pairwise(ends)]
         self.weights: Real = np.concatenate([each.noise for each in experiments]) ** -0.5
@@ -67,22 +67,23 @@ class Fit:
     @cached_property
     def posterior(self) -> Posterior:
         """In units of the priors' spreads and of the noise."""
-        slopes = self._slopes(self.model, self.waves)
-        slopes *= self.weights
-        return Posterior(slopes)
+        slopes = self._slopes(self.model, self.waves, np.float32)
+        slopes *= self.weights.astype(np.float32)
+        return posterior_of(slopes)
 
     def marked(self, mark: Callable[[Element], bool]) -> Mask:
         return np.concatenate([np.full(len(values), mark(each)) for each, values in self.model.values.items()])
 
-    def _slopes(self, model: Model, every: Sequence[Waves]) -> Real:
-        slopes, row, column = np.zeros((len(self.offsets), sum(w.basis.shape[1] for w in every))), len(model.vector), 0
+    def _slopes(self, model: Model, every: Sequence[Waves], precision: type[np.floating] = np.float64) -> Rows:
+        slopes = np.zeros((len(self.offsets), sum(each.basis.shape[1] for each in every)), precision)
+        row, column = len(model.vector), 0
         for waves in every:
             part = slice(column, column := column + waves.basis.shape[1])
             for each, values in model.acting(waves.experiment):
                 if len(values):
                     slopes[model.layout.rows[each], part] = each.slopes(values, waves)
             slopes[row : (row := row + len(waves.basis)), part] = waves.basis
-        slopes *= self.spreads[:, None]
+        slopes *= self.spreads[:, None].astype(precision)
         return slopes
 
     @cached_property
@@ -92,14 +93,14 @@ class Fit:
             return []
         draw, clutter = self.posterior.draws(1)[0], self.marked(lambda each: each.is_clutter)
         step = _NUDGE * (draw * self.spreads)[: len(clutter)] * clutter
-        vector = draw @ self.posterior.slopes * self.weights / _NUDGE
+        vector = self.posterior.effect(draw) * self.weights / _NUDGE
         moved = self.model.with_vector(self.model.vector + step)
         pairs = (self.model, self.waves), (moved, [moved.waves(each.experiment) for each in self.waves])
         return [
             (model, [Weighed(w, vector[part]) for w, part in zip(own, self.parts, strict=True)]) for model, own in pairs
         ]
 
-    def tilt(self, slopes: Callable[[Model, Sequence[Waves]], Real]) -> Real | float:
+    def tilt(self, slopes: Callable[[Model, Sequence[Waves]], Rows]) -> Real | float:
         """Half the slope of ln det C for whatever has these slopes, by Hutchinson's estimate of a trace.
 
         Whatever damps the wave also damps the wall's echoes, which then need a rougher wall. By χ² alone, a fit would
@@ -117,18 +118,18 @@ class Fit:
     @cached_property
     def departure(self) -> Real:
         """Of the data from what those means would give, if the model were linear."""
-        return np.asarray(self.residual + (self.offsets + self.tilts) @ self.posterior.slopes)
+        return self.residual + self.posterior.effect(self.offsets + self.tilts)
 
     def without(self, element: Element | None) -> tuple[Posterior, Real]:
         """The posterior and the departure as if a feature, whose first unknown is its size, had not been fitted."""
         if element is None:
             return self.posterior, self.departure
-        slopes, rows = self.posterior.slopes.copy(), self.rows(element)
+        slopes, rows = self.posterior.slopes.astype(np.float32), self.rows(element)
         # Its echo stays in the data, at the size that it really has, and its other unknowns stay as they are.
         kept = self.offsets[rows] * np.append(-element.saturation(self.model.values[element]), np.ones(len(rows) - 1))
         departure = self.departure - (self.tilts[rows] + kept) @ slopes[rows]
         slopes[rows] = 0
-        return Posterior(slopes), departure
+        return posterior_of(slopes), departure
 
     def covariance(self, rows: Index) -> Real:
         return np.asarray(self.posterior.covariance(rows)[:, rows] * np.outer(self.spreads[rows], self.spreads[rows]))

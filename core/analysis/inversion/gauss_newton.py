@@ -11,6 +11,7 @@ from core.analysis.inversion.learning import learnt_factors, learnt_noise
 from core.analysis.inversion.model import Model
 from core.analysis.priors import belief_of
 from core.analysis.survey.experiment import Experiment
+from core.analysis.survey.waves import Waves
 from core.arrays import Real
 
 _SHORTENINGS = (1.0, 0.35, 0.1)
@@ -64,7 +65,7 @@ def _step(fit: Fit, budget: Budget) -> tuple[Fit, float]:
     for share in _SHORTENINGS:
         best = moved, gain = tried(share * whole)
         # What the linear model did not foresee, as if it were in the data.
-        bend = moved.residual - fit.residual + (moved.offsets - fit.offsets) @ fit.posterior.slopes
+        bend = moved.residual - fit.residual + fit.posterior.effect(moved.offsets - fit.offsets)
         if bend @ bend > _CURVED * max(gain, _UNSETTLING):
             best = max(best, tried(share * _target(fit, fit.departure + bend / share)), key=lambda each: each[1])
         if best[1] > 0:
@@ -77,9 +78,9 @@ def _widened(factors: dict[str, float]) -> dict[str, float]:
     return {name: max(factor, 1) for name, factor in factors.items() if belief_of(name).loud}
 
 
-def fitted(model: Model, experiments: Sequence[Experiment], budget: Budget) -> Fit:
+def fitted(model: Model, experiments: Sequence[Experiment], budget: Budget, waves: Sequence[Waves | None] = ()) -> Fit:
     budget.spend(sum(_WORK_AN_ENTRY * (each.mesh.cells + 100) * len(each.s) for each in experiments))
-    return Fit(model, experiments)
+    return Fit(model, experiments, waves)
 
 
 def _reweighted(linear: Fit, fit: Fit, number: int) -> Experiment:

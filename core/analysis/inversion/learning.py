@@ -25,7 +25,7 @@ def learnt_factors(fit: Fit, offsets: Real) -> dict[str, float]:
     for name, rows in fit.model.layout.groups.items():
         (least, most), now = factor_range(name), fit.model.factors.get(name, 1.0)
         pull = math.log(now) / VAGUENESS**2
-        squares, count = float(offsets[rows] @ offsets[rows]), float(fit.posterior.determined[rows].sum())
+        squares, count = float(offsets[rows] @ offsets[rows]), fit.posterior.determined(rows)
         change = math.sqrt((squares + max(-pull, 0) + _CALM) / (max(count, 0) + max(pull, 0) + _CALM))
         factors[name] = float(np.clip(now * np.clip(change, 1 / _MOST_CHANGE, _MOST_CHANGE), least, most))
     return factors

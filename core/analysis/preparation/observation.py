@@ -15,6 +15,8 @@ from core.analysis.preparation.whitening import Whitener
 from core.arrays import Complex, Real
 from core.hydraulics.timebase import Timebase
 
+_SHORT = 256  # samples: up to here, one product with a matrix is quicker than two FFTs
+
 
 @dataclass(frozen=True, eq=False)
 class Observation:
@@ -100,7 +102,15 @@ class Observation:
 
     def modelled(self, filtered: NDArray[Any]) -> Real:
         """The vectors of whitened transforms, in their precision."""
-        return self.vector(self.timebase.record(filtered))
+        if filtered.dtype != np.complex64 or self.count > _SHORT:
+            return self.vector(self.timebase.record(filtered))
+        parts = np.ascontiguousarray(filtered).view(np.float32).reshape(-1, len(self._modelling))
+        return np.asarray((parts @ self._modelling).reshape(*filtered.shape[:-2], len(self.data)))
+
+    @cached_property
+    def _modelling(self) -> NDArray[np.float32]:
+        """What the real and the imaginary part at each frequency add to a sensor's vector."""
+        return self.modelled(np.eye(2 * len(self.timebase.s)).view(complex)[:, None]).astype(np.float32)
 
     def vector(self, whitened: Real) -> Real:
         """Bin 0 is left out, so that the steady level does not matter."""

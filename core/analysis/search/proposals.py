@@ -14,6 +14,7 @@ from core.analysis.elements.step import Step
 from core.analysis.elements.throttle import Throttle
 from core.analysis.inversion.fit import Fit
 from core.analysis.inversion.model import Model
+from core.analysis.inversion.posterior import Posterior
 from core.analysis.result import MOST_LEAKS
 from core.analysis.survey.waves import Waves
 from core.arrays import Mask, Real
@@ -27,6 +28,7 @@ _LOUD = 0.25  # of the wave
 _RIVAL = 0.3  # of the χ² that the feature explains
 _MOST_RIVALS = 2
 _NEAR_CELLS = 2
+_BEST_FEW = 32
 _EXCESS = 1.1  # of the noise's variance
 
 
@@ -86,9 +88,7 @@ def features(fit: Fit) -> Iterator[Proposal]:
             lost = max(match, 0) ** 2 / (posterior.energies(fit.posterior.slopes[[row]])[0] + 1e-300) - old.cost
             yield Proposal("other", (old,), -lost, rest)
         for found in (each for each in every if each.kind is not Leak or len([*rest.all(Leak)]) < MOST_LEAKS):
-            energies = posterior.energies(found.vectors) + _VAGUEST**-2
-            sizes = np.maximum((found.vectors @ filtered - found.tilts) / energies, found.kind.sizes[0])
-            gains = sizes**2 * energies * (found.kind is Leak or ~at_a_valve)
+            sizes, gains = _matched(found, posterior, filtered, found.kind is Leak or ~at_a_valve)
             cell, family = int(np.argmax(gains)), "leak" if found.kind is Leak else "other"
             if old is None or not _is_the_same(old, present[old], found, cell):
                 promise = (
@@ -98,6 +98,19 @@ def features(fit: Fit) -> Iterator[Proposal]:
                 yield Proposal(family, name, promise, with_feature(fit, rest, found, cell, sizes[cell]))
             if old is not None and old.echo(present[old], fit.experiments[-1]) > _LOUD:
                 yield from _rivals(fit, old, found, gains * (gains > _RIVAL * lost))
+
+
+def _matched(found: Candidates, posterior: Posterior, filtered: Real, allowed: Mask | bool) -> tuple[Real, Real]:
+    """The best size in each cell, and the χ² that it explains. Both are rough but for the best few cells."""
+    matches, energies = found.vectors @ filtered - found.tilts, posterior.rough_energies(found.vectors) + _VAGUEST**-2
+
+    def sizes_and_gains() -> tuple[Real, Real]:
+        sizes = np.maximum(matches / energies, found.kind.sizes[0])
+        return sizes, sizes**2 * energies * allowed
+
+    best = np.argsort(-sizes_and_gains()[1])[:_BEST_FEW]
+    energies[best] = posterior.energies(found.vectors[best]) + _VAGUEST**-2
+    return sizes_and_gains()
 
 
 def _is_the_same(old: Feature, values: Real, found: Candidates, cell: int) -> bool:
@@ -145,7 +158,7 @@ def pairs(fit: Fit) -> Iterator[Proposal]:
 def houses(fit: Fit) -> Iterator[Proposal]:
     """House connections leave more than noise at many frequencies, and that is what their field promises."""
     for field, _ in fit.model.all(HouseField):
-        if not shows_houses(fit) or fit.posterior.determined[fit.rows(field)].sum() < field.cost:
+        if not shows_houses(fit) or fit.posterior.determined(fit.rows(field)) < field.cost:
             yield Proposal("houses", (field,), field.cost, fit.model.without(field))
     fields = [field.plumbing for field, _ in fit.model.all(HouseField)]
     if (promise := excess(fit)) and (not fields or (shows_houses(fit) and not any(fields))):

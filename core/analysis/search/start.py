@@ -122,6 +122,7 @@ def _best_guesses(fit: Fit, view: View, budget: Budget) -> Fit:
     for element in fit.model.values:
         for guess in element.guesses(fit.model.values[element], view):
             values = np.where(np.isnan(guess), fit.model.values[element], guess)
-            tried = fitted(fit.model.with_values(element, values), fit.experiments, budget)
+            kept = [None if element.acts_in(each.experiment) else each for each in fit.waves]
+            tried = fitted(fit.model.with_values(element, values), fit.experiments, budget, kept)
             fit = min(fit, tried, key=lambda each: each.chi_squared)
     return fit

@@ -13,6 +13,7 @@ import numpy as np
 
 from core.analysis.survey.experiment import Experiment
 from core.arrays import Complex, Real
+from core.hydraulics.admittance import add_rows
 from core.hydraulics.media import root
 
 _MOST_DECAY = 20.0  # nepers in a cell: only a model far from the truth gets there, and it must not overflow
@@ -64,16 +65,15 @@ class Circuit:
         half = np.exp(self.propagation / 2)
         self.half_cosh: Complex = np.asarray((half + 1 / half) / 2)
         self.half_sinh: Complex = np.asarray((half - 1 / half) / 2)
-        admittances = (mesh.open_edges[: mesh.cells] / pipes.impedances_s_m2)[:, None]
-        self.plain_series: Complex = (self.softening / (2 * self.half_sinh * self.half_cosh))[spans] * admittances
-        self.plain_shunt: Complex = (self.softening * self.half_sinh / self.half_cosh)[spans] * admittances
+        self._admittances = mesh.open_edges[: mesh.cells] / pipes.impedances_s_m2
+        self._series, self._shunt = self.softening / self.half_cosh * [0.5 / self.half_sinh, self.half_sinh]
         self.series = np.zeros((mesh.edges.shape[1], len(self.s)), dtype=complex)
-        self.series[: mesh.cells] = self.plain_series
         self.shunt, self.inflow = np.zeros((2, mesh.outlet + 1, len(self.s)), dtype=complex)
-        for ends in mesh.cell_ends:
-            ends.add(self.plain_shunt, self.shunt)
+        add_rows(self._series, spans, self._admittances, self.series, np.arange(mesh.cells))
+        for ends in mesh.cell_nodes:
+            add_rows(self._shunt, spans, self._admittances, self.shunt, ends)
         self.shunt[mesh.shut_in] = 1  # so that their heads are 0
-        self.head_losses = np.zeros_like(self.plain_series)
+        self.head_losses = np.zeros((mesh.cells, len(self.s)), dtype=complex)
         self._in_cells: list[Callable[[Circuit], Stamp]] = []
         self.driven: dict[int, Complex] = {mesh.outlet: -np.ones_like(self.s)}
         # A clock that a front has set runs with that front, whatever its true travel time is.
@@ -95,11 +95,16 @@ class Circuit:
         harder.softening, longer.propagation = self.softening / (1 + nudge), self.propagation * (1 + nudge)
         return [(stamp_in(self), stamp_in(harder), stamp_in(longer)) for stamp_in in self._in_cells]
 
+    def plain_cells(self) -> tuple[Complex, Complex]:
+        """Each cell's series and shunt admittance, without its stamps."""
+        spans, admittances = self.mesh.cell_spans, self._admittances[:, None]
+        return self._series[spans] * admittances, self._shunt[spans] * admittances
+
     def inflows(self) -> Complex:
         """At each node, with those that stand for the cells' losses of head."""
         inflow, flows = self.inflow.copy(), self.head_losses * self.series[: self.mesh.cells]
-        for sign, ends in zip((1, -1), self.mesh.cell_ends, strict=True):
-            ends.add(sign * flows, inflow)
+        for sign, ends in zip((1.0, -1.0), self.mesh.cell_nodes, strict=True):
+            add_rows(flows, np.arange(len(flows)), np.full(len(flows), sign), inflow, ends)
         return inflow
 
     def port(self, cell: int, span: int, share: float, in_series: bool = False) -> tuple[Complex, Complex]:

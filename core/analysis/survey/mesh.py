@@ -19,7 +19,7 @@ from core.analysis.preparation.preparing import Prepared
 from core.analysis.survey.spans import Piece, chains, cut
 from core.arrays import Index, Mask, Real
 from core.constants import GRAVITY_M_S2
-from core.hydraulics.admittance import Pattern, Scatter
+from core.hydraulics.admittance import Pattern
 from core.hydraulics.media import USUAL_FRICTION_FACTOR
 from core.networks import Link, Network, Node, first_wave_speed_m_s, heard_in
 from core.pipeline import Sensor, check_heard
@@ -67,7 +67,6 @@ class Mesh:
         self._divide(max(each.observations[0].rate_hz for each in visits))
         self.named = {node.name: number for number, node in enumerate(self.joints)} | self._passed(nodes)
         self.linking = [each for each in network.devices if each.inlet is not None]
-        self.cell_ends = [Scatter(nodes) for nodes in self.cell_nodes]
         self._stand(visits[0])
 
     def seen_in(self, visit: Prepared) -> "Mesh":
@@ -114,7 +113,7 @@ class Mesh:
         after = len(self.joints) + np.arange(self.cells) - self.cell_spans
         self.cell_nodes: Index = np.array([after - 1, after])
         self.cell_nodes[0, self.firsts], self.cell_nodes[1, self.firsts + self.counts - 1] = self.starts, self.ends
-        self._sums = sparse.csr_array((np.ones(self.cells), (self.cell_spans, np.arange(self.cells))))
+        self._sums = sparse.csr_array((np.ones(self.cells, np.float32), (self.cell_spans, np.arange(self.cells))))
         self.outlet = len(self.joints) + self.cells - len(self.counts)
 
     def _passed(self, nodes: Sequence[Node]) -> dict[str, int]:
@@ -161,7 +160,7 @@ class Mesh:
     def summed(self, by_cell: NDArray[Any]) -> NDArray[Any]:
         """Over the cells of each span."""
         flat = np.ascontiguousarray(by_cell).reshape(self.cells, -1)
-        sums = self._sums.astype(flat.real.dtype) @ flat.view(flat.real.dtype)
+        sums = self._sums @ flat.view(flat.real.dtype)
         return np.asarray(sums.view(flat.dtype).reshape(-1, *by_cell.shape[1:]))
 
     @cached_property
@@ -224,9 +223,13 @@ class Mesh:
             ways, back = ways + back @ ways, back @ back
         return ways
 
+    @cached_property
+    def _span_ways(self) -> Real:
+        return np.asarray(np.abs(self.ways[:, self.firsts].toarray()))
+
     def span_ways(self, nodes: list[int]) -> Real:
         """(nodes, spans): 1 for the spans on the way to each."""
-        return np.asarray(np.abs(self.ways[nodes].toarray()[:, self.firsts]))
+        return np.asarray(self._span_ways[nodes])
 
 
 def _window_s(visit: Prepared) -> float:

@@ -123,9 +123,10 @@ class Waves:
     def _cells(self) -> tuple[Vectors, Spectra, Spectra]:
         """The slopes for the logarithm of each cell's impedance, of each span's, and of each span's propagation."""
         circuit, mesh, (starts, ends) = self.circuit, self.mesh, self.mesh.cell_nodes
-        flows = (self.heads[starts] - self.heads[ends] - circuit.head_losses) * circuit.plain_series
+        plain_series, plain_shunt = circuit.plain_cells()
+        flows = (self.heads[starts] - self.heads[ends] - circuit.head_losses) * plain_series
         series = (self.heard[starts] - self.heard[ends]) * flows.astype(np.complex64)[:, None]
-        shunt = (self.shunts[starts] + self.shunts[ends]) * (-circuit.plain_shunt).astype(np.complex64)[:, None]
+        shunt = (self.shunts[starts] + self.shunts[ends]) * (-plain_shunt).astype(np.complex64)[:, None]
         ratio = (circuit.propagation / (2 * circuit.half_sinh * circuit.half_cosh))[:, None]
         stretching = ratio * (mesh.summed(series) * (2 * circuit.half_cosh**2 - 1)[:, None] - mesh.summed(shunt))
         raising = series + shunt

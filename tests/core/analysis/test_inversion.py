@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from core.analysis.inversion.learning import learnt_factors, learnt_noise
-from core.analysis.inversion.posterior import Posterior
+from core.analysis.inversion.posterior import posterior_of
 from core.analysis.preparation.preparing import Recordings, prepare
 from core.analysis.priors import factor_range
 from tests.core.analysis.pipes import INTACT, MAIN, logged
@@ -19,7 +19,8 @@ GROUP = "roughness"
 def slopes(request):
     """Some unknowns are barely heard, and some very well."""
     unknowns, data = FORMS[request.param]
-    return np.random.default_rng(0).normal(size=(unknowns, data)) * np.geomspace(10, 0.01, unknowns)[:, None]
+    slopes = np.random.default_rng(0).normal(size=(unknowns, data)) * np.geomspace(1000, 0.01, unknowns)[:, None]
+    return slopes.astype(np.float32).astype(float)
 
 
 def inverses(slopes):
@@ -28,29 +29,40 @@ def inverses(slopes):
 
 
 def test_the_posterior_solves_the_linear_problem(slopes):
-    posterior, (covariance, filtering) = Posterior(slopes.copy()), inverses(slopes)
+    posterior, (covariance, filtering) = posterior_of(slopes.copy()), inverses(slopes)
     data = np.random.default_rng(1).normal(size=(4, slopes.shape[1]))
     for each in (data, data[0]):
-        assert posterior.unknowns(each) == pytest.approx(each @ slopes.T @ covariance, abs=1e-8)
-        assert posterior.filtered(each) == pytest.approx(each @ filtering, abs=1e-8)
-    assert posterior.energies(data) == pytest.approx(np.diag(data @ filtering @ data.T), rel=1e-4)
+        assert posterior.unknowns(each) == pytest.approx(each @ slopes.T @ covariance, abs=1e-3)
+        assert posterior.filtered(each) == pytest.approx(each @ filtering, abs=1e-3)
+    assert posterior.energies(data) == pytest.approx(np.diag(data @ filtering @ data.T), rel=1e-3)
     assert np.array_equal(posterior.slopes, slopes)
 
 
 def test_the_posterior_knows_how_sure_it_is(slopes):
-    posterior, (covariance, filtering) = Posterior(slopes), inverses(slopes)
+    posterior, (covariance, filtering) = posterior_of(slopes), inverses(slopes)
     rows = np.array([len(slopes) - 1, 0])
-    assert posterior.covariance(rows) == pytest.approx(covariance[rows], abs=1e-8)
-    assert posterior.log_determinant == pytest.approx(-np.linalg.slogdet(filtering)[1])
-    assert posterior.determined == pytest.approx(1 - np.diag(covariance), abs=1e-4)
-    assert posterior.leverage == pytest.approx(1 - np.diag(filtering), abs=1e-4)
+    assert posterior.covariance(rows) == pytest.approx(covariance[rows], abs=1e-3)
+    assert posterior.log_determinant == pytest.approx(-np.linalg.slogdet(filtering)[1], abs=1e-3)
+    assert posterior.determined(rows) == pytest.approx(np.sum(1 - np.diag(covariance)[rows]), abs=1e-4)
+    assert posterior.leverage == pytest.approx(1 - np.diag(filtering), abs=1e-3)
+
+
+@pytest.mark.parametrize("shape", [(600, 200), (200, 600)])
+def test_what_is_estimated_from_draws_has_no_bias(shape):
+    rng = np.random.default_rng(0)
+    slopes, data = rng.normal(size=shape) * np.geomspace(100, 0.01, shape[0])[:, None], rng.normal(size=(500, shape[1]))
+    posterior, (covariance, filtering) = posterior_of(slopes), inverses(slopes)
+    ratios = posterior.rough_energies(data) / np.diag(data @ filtering @ data.T)
+    assert ratios.mean() == pytest.approx(1, abs=0.06)
+    assert ratios.std() < 0.25
+    assert posterior.determined(np.arange(len(slopes))) == pytest.approx(len(slopes) - np.trace(covariance), rel=0.05)
 
 
 def learnt(slopes, data, factor=1.0):
     """The factor on the spread of one group of unknowns, in a model that is linear."""
     for _ in range(25):
         layout = SimpleNamespace(groups={GROUP: np.arange(len(slopes))})
-        model, posterior = SimpleNamespace(layout=layout, factors={GROUP: factor}), Posterior(factor * slopes)
+        model, posterior = SimpleNamespace(layout=layout, factors={GROUP: factor}), posterior_of(factor * slopes)
         factor = learnt_factors(SimpleNamespace(model=model, posterior=posterior), posterior.unknowns(data))[GROUP]
     return factor
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.hydraulics.admittance import Admittance, Pattern, Scatter
+from core.hydraulics.admittance import Admittance, Pattern, add_rows
 from core.hydraulics.media import side_pipes
 from core.hydraulics.steady import LinearFlow, steady_flows_m3_s
 from core.hydraulics.timebase import Timebase
@@ -66,13 +66,13 @@ def test_the_heads_of_any_network_are_those_of_a_dense_solve(graph, seed, share_
 
 @given(st.lists(st.integers(0, 5), max_size=20))
 def test_rows_that_are_scattered_to_one_target_add_up(targets):
-    values, sums = np.arange(1.0, len(targets) + 1), np.ones(6)
-    Scatter(targets).add(values, sums)
-    assert sums.tolist() == (1 + np.bincount(np.array(targets, dtype=int), values, 6)).tolist()
+    targets, values, sums = np.array(targets, dtype=np.intp), np.arange(20.0), np.ones((6, 1), dtype=complex)
+    add_rows(1j * values[:, None], rows := np.arange(len(targets)), np.full(len(rows), 2.0), sums, targets)
+    assert sums[:, 0].tolist() == (1 + 2j * np.bincount(targets, values[rows], 6)).tolist()
 
 
-def test_a_long_chain_is_eliminated_in_a_few_rounds():
-    assert len(Pattern(1025, np.arange(1024), np.arange(1, 1025)).rounds) <= 12
+def test_a_tree_is_eliminated_with_no_fill():
+    assert Pattern(1025, np.arange(1024) // 2, np.arange(1, 1025)).slots == 1025 + 1024
 
 
 @pytest.mark.parametrize("cells", [1, 2, 7, 64])
