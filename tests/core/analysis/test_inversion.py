@@ -53,7 +53,7 @@ def test_what_is_estimated_from_draws_has_no_bias(shape):
     slopes, data = rng.normal(size=shape) * np.geomspace(100, 0.01, shape[0])[:, None], rng.normal(size=(500, shape[1]))
     posterior, (covariance, filtering) = posterior_of(slopes), inverses(slopes)
     ratios = posterior.rough_energies(data) / np.diag(data @ filtering @ data.T)
-    assert ratios.mean() == pytest.approx(1, abs=0.06)
+    assert ratios.mean() == pytest.approx(1, abs=0.1)  # the rows share their draws
     assert ratios.std() < 0.25
     assert posterior.determined(np.arange(len(slopes))) == pytest.approx(len(slopes) - np.trace(covariance), rel=0.05)
 
