@@ -91,7 +91,7 @@ def _headline(totals: Totals, tasks: Sequence[Task], units: Units) -> tuple[str,
         return f"{count(totals.open, 'leak')} open, losing about {daily_loss(totals.lost_l_s, units)}", "leak"
     if unverified := totals.repaired - totals.verified:
         return f"No all-clear yet: {count(unverified, 'repair')} to verify", "inconclusive"
-    if stale := sum(task.kind == "analyse" for task in tasks):
+    if stale := sum(len(task.tests) for task in tasks if task.kind == "analyse"):
         return f"No all-clear yet: {count(stale, 'test')} to analyse", "inconclusive"
     verified = f"{count(totals.verified, 'repair')} verified"
     if inconclusive_m:

@@ -30,16 +30,20 @@ class Task:
 
 
 def next_tasks(campaign: Campaign, pipe_id: str) -> list[Task]:
-    """For one network or line. Leaks come first, by their flow, and planned tests keep the plan's order."""
+    """For one network or line. Leaks come first, by their flow, and planned tests keep the plan's order.
+
+    One that has no safe flow is not to be done.
+    """
     pipes = [pipe for pipe in standing_of(campaign, pipe_id).pipes if pipe.state in ("leaking", "inconclusive")]
     tests, survey = counted_tests(campaign, pipe_id), campaign.pipe(pipe_id).survey
     stale = [test for test in tests if not test.result or campaign.is_out_of_date(test.id)]
     done = {test.planned for test in tests}
+    to_do = [each for each in (survey.tests if survey else ()) if each.name not in done and each.flow_l_s]
     tasks = [
         *sorted(_for_leaks(campaign, pipe_id, pipes), key=lambda task: task.kind == "verify"),
         *[Task("analyse", tests=tuple(stale))] * bool(stale),
         *sorted(_repeats(pipes), key=lambda task: -task.length_m),
-        *(Task("test", planned=e, length_m=e.added_m) for e in (survey.tests if survey else ()) if e.name not in done),
+        *(Task("test", planned=e, length_m=e.added_m) for e in to_do),
     ]
     visits = tuple(test for test in tests if test.recordings)
     ids = {test.id for test in visits}

@@ -79,6 +79,13 @@ def test_the_plans_leak_decides_what_is_cleared_and_its_tests_what_is_planned():
     assert states(campaign_of(seeing(flow_l_s=20.0))) == ["faint"] * 4
 
 
+def test_a_planned_test_with_no_safe_flow_is_not_to_be_carried_out():
+    survey = planned_survey(1.0, STREETS, ("N1", "S1"))
+    survey = replace(survey, tests=(replace(survey.tests[0], flow_l_s=0.0), survey.tests[1]))
+    pipe = Pipe(ladder()).with_survey(survey)
+    assert [task.planned.name for task in next_tasks(Campaign((pipe,)), pipe.id)] == ["Test 2"]
+
+
 def test_a_later_sign_of_a_leak_undoes_a_clearing_and_a_failed_test_does_not():
     sign = seeing(pipes=STREETS[:1], warnings=(POSSIBLE,))
     assert states(campaign_of(seeing(), sign)) == ["test", "cleared", "cleared", "test"]  # the last is at the valve

@@ -63,6 +63,11 @@ def test_a_result_that_is_out_of_date_is_no_all_clear():
     campaign = campaign_of(SETUP, result("no_leak"), campaign=campaign_of(ladder(), seen("clean", STREETS)))
     campaign = campaign.with_setup(campaign.tests[1].id, replace(SETUP, flow_l_s=9.0))
     assert briefed(campaign).headline == "No all-clear yet: 1 test to analyse"
+    campaign = campaign_of(SETUP, result("no_leak"), result("no_leak"))
+    sloping = replace(SETUP, elevation_m=((0.0, 0.0), (1000.0, 5.0)))
+    assert (
+        briefed(campaign.with_setup(campaign.tests[0].id, sloping)).headline == "No all-clear yet: 2 tests to analyse"
+    )
 
 
 def test_only_a_verified_repair_saves_water():
