@@ -155,6 +155,9 @@ def is_summary(path: Path) -> bool:
 
 
 class Counting:
+    """One line on a terminal. Each step covers the last, and at the end the line is left blank for the result."""
+
     def report(self, fraction: float, step: str) -> None:
         if sys.stderr.isatty():
-            print(step, end="\r", file=sys.stderr)
+            line = f"{fraction:4.0%} {step}" * (fraction < 0.999)
+            print(f"{line:<79.79}", end="\r", file=sys.stderr)

@@ -31,9 +31,9 @@ def analyse_tests(
     ids = [test.id for test in campaign.tests] if test_ids is None else list(test_ids)
     wholes = [test_id for test_id in ids if campaign.test(test_id).parts]
     jobs = {each: Reporting(partial(_result, _inputs_of(campaign, each), each)) for each in ids if each not in wholes}
-    share = 1 / (1 + len(wholes))
-    done = run_all(jobs, Part(progress, 0, share), workers)
-    for number, test_id in enumerate(wholes, 1):  # each has all the cores to itself
+    share = 1 / max(bool(jobs) + len(wholes), 1)
+    done = run_all(jobs, Part(progress, 0, share), workers) if jobs else {}
+    for number, test_id in enumerate(wholes, bool(jobs)):  # each has all the cores to itself
         try:
             done[test_id] = _together(campaign, test_id, Part(progress, number * share, (number + 1) * share), workers)
         except InputError as error:

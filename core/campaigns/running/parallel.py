@@ -51,10 +51,14 @@ _DIED = Failure("The work stopped suddenly. The computer may have run out of mem
 
 
 class Workers:
-    """Processes for `count` jobs at once, or one a core. Each takes seconds to start, so they serve several runs."""
+    """Processes for `count` jobs at once, or one a core. Each takes seconds to start, so they serve several runs.
+
+    A run with fewer jobs lets the spare ones go.
+    """
 
     def __init__(self, count: int, cores: int | None = None) -> None:
-        self._all = [_Worker() for _ in range(min(cores or _cores(), count, _MOST_WORKERS))]
+        cores = cores or _cores() + (count == _cores() + 1)  # or the last job would leave the other cores idle
+        self._all = [_Worker() for _ in range(min(cores, count, _MOST_WORKERS))]
 
     def __enter__(self) -> "Workers":
         return self
@@ -68,8 +72,10 @@ class Workers:
         done: dict[str, T | Failure] = {}
         waiting = deque(jobs)
         running: dict[_Worker, str] = {}
+        while len(self._all) > len(jobs):  # an idle one would keep its memory
+            self._all.pop().stop()
         while waiting or running:
-            step = self._all[0].step if len(jobs) == 1 else f"{len(done)} of {len(jobs)} done"
+            step = f"{len(done)} of {len(jobs)} done" if len(jobs) > 1 else self._all[0].step if running else _STARTING
             share = (len(done) + sum(worker.share for worker in running)) / len(jobs)
             progress.report(share, f"{doing}: {step[:1].lower()}{step[1:]}")
             idle = next((worker for worker in self._all if worker not in running), None)
@@ -85,6 +91,7 @@ class Workers:
                 for worker in [each for each in running if each.line in ready]:
                     if (answer := worker.take()) is not _BUSY:
                         done[running.pop(worker)] = answer
+        progress.report(1.0, f"{doing}: done")
         return {key: done[key] for key in jobs}
 
 

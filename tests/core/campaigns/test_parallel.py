@@ -39,7 +39,7 @@ def test_a_lone_job_says_its_own_step_and_moves_on_when_it_starts_over():
     said = {}
     with Workers(1) as pool:
         pool.run({"a": Reporting(started_over)}, SimpleNamespace(report=lambda at, step: said.update({step: at})), "A")
-    assert said == {"A: starting": 0.0, "A: fitting": 0.5, "A: fitting again": 0.5, "A: testing": 0.75}
+    assert said == {"A: starting": 0.0, "A: fitting": 0.5, "A: fitting again": 0.5, "A: testing": 0.75, "A: done": 1.0}
 
 
 def test_cancelling_stops_a_running_job():
