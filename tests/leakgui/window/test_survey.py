@@ -279,6 +279,9 @@ def test_a_test_of_the_example_survey_is_simulated_on_the_towns_own_mains_with_i
         dialog.reject()
 
     user.press("Example survey")
+    pipe = user.document.pipe
+    renamed = replace(pipe, setup=replace(pipe.setup, name="My town"))
+    user.document.edit("renaming", user.document.campaign.with_pipe(renamed))
     user.go_to("Plan")
     user.press("Simulate…", check)
 
