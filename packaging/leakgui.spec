@@ -49,7 +49,7 @@ def program(name, description, *, console):
 found = Analysis(
     [str(HERE / "launch.py")],
     pathex=[str(ROOT), str(HERE)],
-    hiddenimports=[*own_modules(), "kernel_cache"],
+    hiddenimports=[*own_modules(), "kernel_cache", "numba._devicearray"],  # numba imports the last from C
     datas=own_data(),
     excludes=UNUSED_MODULES,
     # The LGPL and the MPL let users read and replace these, so they stay loose files.
