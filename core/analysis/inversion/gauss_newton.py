@@ -17,25 +17,28 @@ from core.arrays import Real
 _SHORTENINGS = (1.0, 0.35, 0.1)
 _CURVED = 0.5
 _MOST_PASSES = 6
+_ENOUGH = 2.0  # χ²
 _PATIENCE = 2  # steps
 _UNSETTLING = 5.0  # χ²: after a smaller gain the flow is as good as it was
 _WORK_AN_ENTRY = 3000  # of a field, against a multiplication in a matrix product
 
 
-def improved(fit: Fit, budget: Budget, steps: int, learn: bool = True, enough: float = 2.0) -> Fit:
-    """Stops early when a step gains less than `enough`.
+def improved(fit: Fit, budget: Budget, steps: int, learn: bool = True, goal: float = np.inf) -> Fit:
+    """Stops early when a step gains little, or when all further steps at its pace would leave the objective over `goal`.
 
     A step lowers χ² alone, and the variances that are learnt from it can run away, so the fit with the most evidence
     is kept. Without `learn` the model stays linear and the noise as it is, and the clutter keeps its usual size.
     """
     best, best_number = fit, 0
     for number in range(steps):
-        before = fit.objective if learn else 0.0
+        before = fit.objective
         fit, gain = _next(fit, budget, learn, unsettled=number == 0)
         if number == 0 or not learn or fit.objective < best.objective:
             best, best_number = fit, number
-        at_rest = (abs(before - fit.objective) < enough and gain < 5 * enough) if learn else gain < enough
+        at_rest = (abs(before - fit.objective) < _ENOUGH and gain < 5 * _ENOUGH) if learn else gain < _ENOUGH
         if at_rest or number - best_number == _PATIENCE:
+            break
+        if best.objective - (steps - number - 1) * max(gain, before - fit.objective) > goal:
             break
     return best
 

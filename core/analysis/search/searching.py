@@ -32,7 +32,7 @@ def searched(fit: Fit, proposers: Sequence[Proposer], budget: Budget, learn: boo
             for proposal in filter(None, rivals):
                 if budget.ends_the_search():
                     return best
-                changed = _tried(proposal, fit, budget, learn)
+                changed = _tried(proposal, fit, budget, learn, fit.objective - least)
                 if (gain := fit.objective - changed.objective) <= least:
                     tried.add(proposal.name)
                 elif gain > most:
@@ -45,10 +45,9 @@ def searched(fit: Fit, proposers: Sequence[Proposer], budget: Budget, learn: boo
         fit = best
 
 
-def _tried(proposal: Proposal, fit: Fit, budget: Budget, learn: bool) -> Fit:
+def _tried(proposal: Proposal, fit: Fit, budget: Budget, learn: bool, goal: float) -> Fit:
+    steps = _STEPS if learn else _STEPS // 2
     try:
-        return improved(
-            fitted(proposal.model, fit.experiments, budget), budget, _STEPS if learn else _STEPS // 2, learn
-        )
+        return improved(fitted(proposal.model, fit.experiments, budget), budget, steps, learn, goal)
     except LinAlgError:  # a model so wild that its waves grow without bound
         return fit
