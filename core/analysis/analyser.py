@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 from core.analysis.decision import result_of, untested
 from core.analysis.detection.accuracy import NOTED_ERROR, among_houses, misfit, model_error
 from core.analysis.detection.confirming import confirmed
-from core.analysis.inversion.budget import Budget
+from core.analysis.inversion.budget import Budget, Stage
 from core.analysis.inversion.fit import Fit
 from core.analysis.inversion.gauss_newton import improved
 from core.analysis.memory import Fitted, Memory
@@ -97,7 +97,7 @@ def calmly() -> Iterator[None]:
 
 
 def judged(fit: Fit, setup: Setup, settings: Settings, budget: Budget) -> Result:
-    budget.step = "Testing for leaks"
+    budget.begin(Stage.TEST)
     return result_of(confirmed(fit, settings, budget), setup, settings, budget.cut_short)
 
 

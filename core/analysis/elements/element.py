@@ -9,10 +9,8 @@ import numpy as np
 from core.analysis.priors import Prior
 from core.analysis.survey.circuit import Circuit, Pipes, Stamp
 from core.analysis.survey.experiment import Experiment, Steady
-from core.analysis.survey.waves import Vectors, Waves
+from core.analysis.survey.waves import NUDGE, Vectors, Waves
 from core.arrays import Real
-
-NUDGE = 1e-6  # of an unknown's spread
 
 
 class View(NamedTuple):

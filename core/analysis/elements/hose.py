@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.analysis.elements.element import NUDGE, Element
+from core.analysis.elements.element import Element
 from core.analysis.priors import COSTS, Prior, believed
 from core.analysis.survey.circuit import Circuit
-from core.analysis.survey.waves import Vectors, Waves
+from core.analysis.survey.waves import NUDGE, Vectors, Waves
 from core.arrays import Complex, Real
 from core.hydraulics.media import root
 

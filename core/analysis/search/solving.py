@@ -1,6 +1,6 @@
 """From a first fit to the model with the most evidence."""
 
-from core.analysis.inversion.budget import Budget
+from core.analysis.inversion.budget import Budget, Stage
 from core.analysis.inversion.fit import Fit
 from core.analysis.inversion.gauss_newton import fitted, improved
 from core.analysis.search.field import free_air, mountings
@@ -18,11 +18,11 @@ def solved(start: Start, budget: Budget) -> Fit:
 
 def _with_wall(start: Start, budget: Budget) -> Fit:
     fit = sharpened(start.finished(), start.observations, budget)
-    budget.step = "Fitting the wall"
+    budget.begin(Stage.WALL)
     fit = improved(fit, budget, 1)
     # The houses come first, or the wall would grow rough in their place, and stay so.
     if shows_houses(fit):
         fit = fitted(with_house_field(fit), fit.experiments, budget)
     fit = improved(fit, budget, _STEPS)
-    budget.step = "Looking for leaks and other features"
+    budget.begin(Stage.SEARCH)
     return fit

@@ -16,7 +16,7 @@ from core.hydraulics.admittance import Admittance
 Spectra = NDArray[np.complexfloating]  # (..., sensors, frequencies), whitened. Slopes need only single precision
 Vectors = NDArray[np.floating]
 
-_NUDGE = 1e-6
+NUDGE = 1e-6  # of an unknown's spread, for a slope by differences
 
 
 class Waves:
@@ -130,9 +130,9 @@ class Waves:
         ratio = (circuit.propagation / (2 * circuit.half_sinh * circuit.half_cosh))[:, None]
         stretching = ratio * (mesh.summed(series) * (2 * circuit.half_cosh**2 - 1)[:, None] - mesh.summed(shunt))
         raising = series + shunt
-        for own, harder, longer in circuit.nudged_stamps(_NUDGE):
-            raising[own.edge] += self.changed(harder, own) / _NUDGE
-            stretching[mesh.cell_spans[own.edge]] += self.changed(longer, own) / _NUDGE
+        for own, harder, longer in circuit.nudged_stamps(NUDGE):
+            raising[own.edge] += self.changed(harder, own) / NUDGE
+            stretching[mesh.cell_spans[own.edge]] += self.changed(longer, own) / NUDGE
         return self.vectors(raising), mesh.summed(raising), stretching
 
     @property
