@@ -24,7 +24,7 @@ _WORK_AN_ENTRY = 3000  # of a field, against a multiplication in a matrix produc
 
 
 def improved(fit: Fit, budget: Budget, steps: int, learn: bool = True, goal: float = np.inf) -> Fit:
-    """Stops early when a step gains little, or when all further steps at its pace would leave the objective over `goal`.
+    """Stops early when a step gains little, or when at its pace the objective would end above `goal`.
 
     A step lowers χ² alone, and the variances that are learnt from it can run away, so the fit with the most evidence
     is kept. Without `learn` the model stays linear and the noise as it is, and the clutter keeps its usual size.

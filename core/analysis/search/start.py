@@ -23,7 +23,7 @@ from core.analysis.preparation.resampling import BAND
 from core.analysis.preparation.whitening import Whitener
 from core.analysis.search.field import mountings
 from core.analysis.search.proposals import features
-from core.analysis.search.searching import Proposer, searched
+from core.analysis.search.searching import searched
 from core.analysis.survey.experiment import Experiment
 from core.analysis.survey.mesh import Mesh
 
@@ -49,11 +49,8 @@ class Start:
         self.strain = max(_strain(each) for each in (self._first, self._second))
 
     def finished(self) -> Fit:
-        """The fit to the last view, with any loud features. It lets go of the first two, and so serves once.
-
-        What rings at the hydrant is loudest just after the front, so later views need not ask again.
-        """
-        fit = self._with_features(self._first, mountings)
+        """The fit to the last view, with any loud features. It lets go of the first two, and so serves once."""
+        fit = self._with_features(self._first)
         for views in self._views[1:]:
             fit = self._with_features(self._second if fit is self._first else self._next(fit, views))
         del self._first, self._second
@@ -72,11 +69,12 @@ class Start:
             return min(fit, improved(other, self._budget, _STEPS, learn=False), key=lambda each: each.objective)
         return fit
 
-    def _with_features(self, fit: Fit, *more: Proposer) -> Fit:
+    def _with_features(self, fit: Fit) -> Fit:
         if fit.chi_squared < _LOUD:
             return fit
-        least = max(_LOUD, _LOUD_SHARE * fit.chi_squared)
-        return searched(fit, [*more, features], self._budget, learn=False, least=least)
+        return searched(
+            fit, [mountings, features], self._budget, learn=False, least=max(_LOUD, _LOUD_SHARE * fit.chi_squared)
+        )
 
 
 def _strain(fit: Fit) -> float:
