@@ -12,7 +12,7 @@ import numpy as np
 from scipy import linalg
 
 from core.analysis.detection import accuracy
-from core.analysis.detection.secondary import FEWEST, secondary_vectors, whole_stretches
+from core.analysis.detection.secondary import FEWEST, secondary_vectors, supply, whole_stretches
 from core.analysis.elements.leak import Leak
 from core.analysis.inversion.fit import Fit
 from core.analysis.search.proposals import candidates
@@ -61,7 +61,7 @@ def leak_test(fit: Fit, settings: Settings, leak: Leak | None = None) -> LeakTes
     method, reason, dimension = _choice(fit, settings, np.cumsum(strengths) / strengths.sum(), whole)
     mixing = (axes / np.sqrt(strengths) / norms)[:, : 2 * dimension].T
     basis = mixing @ filters[seen]
-    count = max(whole, FEWEST)  # a baseline may have less steady flow than the tests, and is then used again
+    count, doubt = supply(whole)  # a baseline may have less steady flow than the tests, and is then used again
     own = [secondary_vectors(each.observation, whole) for each in fit.experiments]
     noise = np.hstack([np.resize(each, (count, each.shape[1])) for each in own])
     rng = np.random.default_rng(0)
@@ -79,9 +79,8 @@ def leak_test(fit: Fit, settings: Settings, leak: Leak | None = None) -> LeakTes
     steering = _paired(steering, floors * kept) / (1 + floors**2 * kept)[:, None]
     unit_noise = math.sqrt(2) * np.exp(2j * np.pi * rng.random(len(secondary)))
     detector, tails = ld_scm if method == "ld-scm" else ld_rscm, accuracy.tails(fit)
-    detection = detector(
-        _paired(primary, 0.0), tails * _paired(secondary, unit_noise), steering, settings.pfa, settings.threshold
-    )
+    noises = tails * doubt * _paired(secondary, unit_noise)
+    detection = detector(_paired(primary, 0.0), noises, steering, settings.pfa, settings.threshold)
     houses = accuracy.among_houses(fit)
     return LeakTest(detection, method, reason, dimension, len(secondary), gains / tails**2, seen, houses)
 
@@ -116,14 +115,14 @@ def _choice(fit: Fit, settings: Settings, kept: Real, whole: int) -> tuple[Liter
     least = min(max(least, _FEWEST_DIMENSIONS), (len(kept) + 1) // 2)
     full, asked, tests = max(full, least), settings.method, len(fit.latest)
     lacks_repeat = settings.threshold == "published" and tests < 2
-    supply = f"the steady flow holds {whole} stretches as long as the test, for {full} dimensions"
+    held = f"the steady flow holds {whole} stretches as long as the test, for {full} dimensions"
     if asked == "ld-rscm" or (asked == "auto" and whole < _PLENTY * full and not lacks_repeat):
         if lacks_repeat:
             raise InputError(
                 "LD-RSCM as published needs two tests, one to place the leak and one to judge it. "
                 "Add a repeat of the test, or use the default threshold."
             )
-        why = "It was asked for." if asked != "auto" else f"LD-RSCM needs less noise data than LD-SCM: {supply}."
+        why = "It was asked for." if asked != "auto" else f"LD-RSCM needs less noise data than LD-SCM: {held}."
         return "ld-rscm", why, min(full, max(whole, FEWEST) - 1) if settings.threshold == "published" else full
     if whole < 2 * least:
         length_s = tests * fit.experiments[-1].observation.count / fit.mesh.rate_hz
@@ -132,5 +131,5 @@ def _choice(fit: Fit, settings: Settings, kept: Real, whole: int) -> tuple[Liter
             f"and the recordings hold about {whole * length_s:,.0f} s that it can use. Add a noise file, or use LD-RSCM"
             + (" with a repeat of the test." if lacks_repeat else ".")
         )
-    why = "It was asked for." if asked != "auto" else f"There is noise data enough for LD-SCM: {supply}."
+    why = "It was asked for." if asked != "auto" else f"There is noise data enough for LD-SCM: {held}."
     return "ld-scm", why, min(full, whole // 2)
