@@ -28,6 +28,9 @@ def compiled(loops: Callable[P, T]) -> Callable[P, T]:
 
     @wraps(loops)
     def call(*args: P.args, **kwargs: P.kwargs) -> T:
-        return machine_code()(*args, **kwargs)
+        try:
+            return machine_code()(*args, **kwargs)
+        except OSError:  # the disk is full, but the code has been compiled and is in memory
+            return machine_code()(*args, **kwargs)
 
     return call

@@ -17,28 +17,27 @@ from core.arrays import Real
 _SHORTENINGS = (1.0, 0.35, 0.1)
 _CURVED = 0.5
 _MOST_PASSES = 6
+_SETTLING = 0.6  # of the way to the new heads
 _ENOUGH = 2.0  # χ²
 _PATIENCE = 2  # steps
 _UNSETTLING = 5.0  # χ²: after a smaller gain the flow is as good as it was
 _WORK_AN_ENTRY = 3000  # of a field, against a multiplication in a matrix product
 
 
-def improved(fit: Fit, budget: Budget, steps: int, learn: bool = True, goal: float = np.inf) -> Fit:
-    """Stops early when a step gains little, or when at its pace the objective would end above `goal`.
+def improved(fit: Fit, budget: Budget, steps: int, learn: bool = True) -> Fit:
+    """Stops early when a step gains little.
 
     A step lowers χ² alone, and the variances that are learnt from it can run away, so the fit with the most evidence
     is kept. Without `learn` the model stays linear and the noise as it is, and the clutter keeps its usual size.
     """
     best, best_number = fit, 0
     for number in range(steps):
-        before = fit.objective
+        before = fit.objective if learn else 0.0
         fit, gain = _next(fit, budget, learn, unsettled=number == 0)
         if number == 0 or not learn or fit.objective < best.objective:
             best, best_number = fit, number
         at_rest = (abs(before - fit.objective) < _ENOUGH and gain < 5 * _ENOUGH) if learn else gain < _ENOUGH
         if at_rest or number - best_number == _PATIENCE:
-            break
-        if best.objective - (steps - number - 1) * max(gain, before - fit.objective) > goal:
             break
     return best
 
@@ -94,6 +93,8 @@ def _reweighted(linear: Fit, fit: Fit, number: int) -> Experiment:
 def _settled(fit: Fit, experiment: Experiment, square_laws: bool) -> Experiment:
     waves = fit.waves[experiment.number]
     heads, flows = waves.smoothed() if square_laws else (None, None)
+    if heads is not None and experiment.heads is not None:  # a whole step can swing ever wider where air rings
+        heads = experiment.heads + _SETTLING * (heads - experiment.heads)
     return replace(experiment, steady=fit.model.steady(waves), heads=heads, flows=flows)
 
 

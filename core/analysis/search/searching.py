@@ -32,7 +32,7 @@ def searched(fit: Fit, proposers: Sequence[Proposer], budget: Budget, learn: boo
             for proposal in filter(None, rivals):
                 if budget.ends_the_search():
                     return best
-                changed = _tried(proposal, fit, budget, learn, fit.objective - least)
+                changed = _tried(proposal, fit, budget, learn)
                 if (gain := fit.objective - changed.objective) <= least:
                     tried.add(proposal.name)
                 elif gain > most:
@@ -43,11 +43,14 @@ def searched(fit: Fit, proposers: Sequence[Proposer], budget: Budget, learn: boo
         if best is fit:
             return fit
         fit = best
+        if learn:  # a trial may end while it still gains
+            del best
+            fit = improved(fit, budget, _STEPS)
 
 
-def _tried(proposal: Proposal, fit: Fit, budget: Budget, learn: bool, goal: float) -> Fit:
+def _tried(proposal: Proposal, fit: Fit, budget: Budget, learn: bool) -> Fit:
     steps = _STEPS if learn else _STEPS // 2
     try:
-        return improved(fitted(proposal.model, fit.experiments, budget), budget, steps, learn, goal)
+        return improved(fitted(proposal.model, fit.experiments, budget), budget, steps, learn)
     except LinAlgError:  # a model so wild that its waves grow without bound
         return fit
