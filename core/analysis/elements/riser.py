@@ -11,12 +11,14 @@ from core.analysis.survey.experiment import Experiment
 from core.arrays import Real
 from core.hydraulics.media import root
 
-_LOSS_ANGLE = 0.1  # of its storage, at the top of the band
 _NEXT_TO_NONE = 2e-3  # of the main that a wave crosses in one sample
 
 
 class Riser(Lump):
-    """A uniform pipe, by its inertance, its storage and its resistance. With no logger on it, it cannot be heard."""
+    """A uniform pipe, by its inertance, its storage, its resistance and its wall's loss angle, on a rigid foot.
+
+    The last unknown is the foot's inertance. With no logger on it, it cannot be heard.
+    """
 
     def __init__(self, experiment: Experiment) -> None:
         mesh, self.test = experiment.mesh, experiment.number
@@ -25,10 +27,13 @@ class Riser(Lump):
         unit = 1.0 if mesh.valve in experiment.gauge_nodes else 1e-2
         loss = believed("riser_loss", unit * abs(experiment.steady.change_m3_s))
         prior = Prior.joined([believed("riser_inertance", unit), believed("riser_storage", unit), loss])
-        self.prior = replace(prior, mean=least, low=least)
+        foot = believed("riser_foot", unit)
+        self.prior = Prior.joined([replace(prior, mean=least, low=least), believed("hose_loss"), foot])
 
     def stamp(self, values: Real, circuit: Circuit, near: Real) -> Stamp:
-        s, (inertance, storage, resistance) = circuit.s, values
-        series, shunt = root(inertance + resistance / s), root(storage / (1 + _LOSS_ANGLE * s / s[-1].imag))
-        gamma, admittance = s * series * shunt, shunt / series
-        return Stamp(-1, admittance / np.sinh(gamma), np.tile(admittance * np.tanh(gamma / 2), (2, 1)))
+        s, (inertance, storage, resistance, angle, foot) = circuit.s, values
+        series, shunt = root(inertance + resistance / s), np.sqrt(storage) * (s / circuit.mesh.rate_hz) ** (-angle / np.pi)
+        half, admittance = np.exp(s * series * shunt / 2), shunt / series
+        sinh, excess = (half**2 - half**-2) / 2, (half - 1 / half) ** 2 / 2  # of the hyperbolic cosine over 1
+        through = 1 / (sinh / admittance + s * foot * (1 + excess))
+        return Stamp(-1, through, through * np.array([excess, excess + s * foot * admittance * sinh]))
