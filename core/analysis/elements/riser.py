@@ -32,7 +32,10 @@ class Riser(Lump):
 
     def stamp(self, values: Real, circuit: Circuit, near: Real) -> Stamp:
         s, (inertance, storage, resistance, angle, foot) = circuit.s, values
-        series, shunt = root(inertance + resistance / s), np.sqrt(storage) * (s / circuit.mesh.rate_hz) ** (-angle / np.pi)
+        series, shunt = (
+            root(inertance + resistance / s),
+            np.sqrt(storage) * (s / circuit.mesh.rate_hz) ** (-angle / np.pi),
+        )
         half, admittance = np.exp(s * series * shunt / 2), shunt / series
         sinh, excess = (half**2 - half**-2) / 2, (half - 1 / half) ** 2 / 2  # of the hyperbolic cosine over 1
         through = 1 / (sinh / admittance + s * foot * (1 + excess))
