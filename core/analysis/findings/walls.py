@@ -57,20 +57,22 @@ def walls_of(positions: Positions) -> tuple[tuple[WallProfile, ...], tuple[WallA
 
 
 def features_of(positions: Positions) -> tuple[result.Feature, ...]:
-    """What the drawing lacks and the latest tests hold, the loudest first. A change of bore is named from the valve."""
-    fit, mesh, found, heard = positions.fit, positions.mesh, [], in_time(positions.fit)
-    for feature, values in features_in(fit.model.values):
-        echo, cell, (link, position_m) = (
-            feature.echo(values, fit.experiments[-1]),
-            feature.cell(values),
-            positions.of(feature),
-        )
-        at_source = (
-            isinstance(feature, Throttle) and mesh.from_ends_s[cell] < mesh.front_s / 2 and not feature.blocks(values)
-        )
-        if feature.is_new and not isinstance(feature, Leak) and echo > _FAINTEST and heard[cell] and not at_source:
-            found.append(result.Feature(mesh.pipe_name(link), position_m, _kind(feature, values), echo))
-    return tuple(sorted(found, key=lambda feature: -feature.echo_share))
+    """What the drawing lacks and the latest tests hold, the loudest first. A change of bore is named from the valve.
+
+    A thing that has a length may be fitted as two, whose echoes run into each other. It is named once.
+    """
+    fit, mesh, heard, last = positions.fit, positions.mesh, in_time(positions.fit), positions.fit.experiments[-1]
+    found: list[result.Feature] = []
+    for feature, values in sorted(features_in(fit.model.values), key=lambda each: -each[0].echo(each[1], last)):
+        echo, cell, (link, position_m) = feature.echo(values, last), feature.cell(values), positions.of(feature)
+        new = result.Feature(mesh.pipe_name(link), position_m, _kind(feature, values), echo)
+        at_source = new.kind == "throttle" and mesh.from_ends_s[cell] < mesh.front_s / 2
+        apart_m = (abs(old.position_m - position_m) for old in found if (old.pipe, old.kind) == (new.pipe, new.kind))
+        is_named = min(apart_m, default=np.inf) < mesh.front_s / 2 * mesh.speeds_m_s[feature.span]
+        is_heard = echo > _FAINTEST and heard[cell] and not at_source
+        if feature.is_new and not isinstance(feature, Leak) and is_heard and not is_named:
+            found.append(new)
+    return tuple(found)
 
 
 def _kind(feature: Feature, values: Real) -> Literal["narrowing", "widening", "throttle", "pocket", "shut"]:

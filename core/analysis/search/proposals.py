@@ -82,13 +82,15 @@ def features(fit: Fit) -> Iterator[Proposal]:
     for old in [None] * (len(present) < _MOST_FEATURES) + list(present):
         (posterior, departure), rest, lost = fit.without(old), fit.model.without(old), 0.0
         filtered = posterior.filtered(departure)
+        is_loud = old is not None and old.echo(present[old], fit.experiments[-1]) > _LOUD
         if old is not None:
             row = fit.rows(old)[SIZE]
             match = (fit.posterior.slopes[row] @ filtered - fit.tilts[row]) * np.sign(present[old][SIZE])
             lost = max(match, 0) ** 2 / (posterior.energies(fit.posterior.slopes[[row]])[0] + 1e-300) - old.cost
             yield Proposal("other", (old,), -lost, rest)
         for found in (each for each in every if each.kind is not Leak or len([*rest.all(Leak)]) < MOST_LEAKS):
-            sizes, gains = _matched(found, posterior, filtered, found.kind is Leak or ~at_a_valve)
+            allowed, exact = found.kind is Leak or ~at_a_valve, fit.mesh.cells if is_loud else _BEST_FEW
+            sizes, gains = _matched(found, posterior, filtered, allowed, exact)
             cell, family = int(np.argmax(gains)), "leak" if found.kind is Leak else "other"
             if old is None or not _is_the_same(old, present[old], found, cell):
                 promise = (
@@ -96,19 +98,21 @@ def features(fit: Fit) -> Iterator[Proposal]:
                 )
                 name = old, found.kind, found.age, cell // _NEAR_CELLS
                 yield Proposal(family, name, promise, with_feature(fit, rest, found, cell, sizes[cell]))
-            if old is not None and old.echo(present[old], fit.experiments[-1]) > _LOUD:
-                yield from _rivals(fit, old, found, gains * (gains > _RIVAL * lost))
+            if old is not None and is_loud:
+                yield from _rivals(fit, old, found, gains * ((gains > _RIVAL * lost) | _heard_with(fit, old)))
 
 
-def _matched(found: Candidates, posterior: Posterior, filtered: Real, allowed: Mask | bool) -> tuple[Real, Real]:
-    """The best size in each cell, and the χ² that it explains. Both are rough but for the best few cells."""
+def _matched(
+    found: Candidates, posterior: Posterior, filtered: Real, allowed: Mask | bool, exact: int
+) -> tuple[Real, Real]:
+    """The best size in each cell, and the χ² that it explains. Both are rough but for the `exact` best cells."""
     matches, energies = found.vectors @ filtered - found.tilts, posterior.rough_energies(found.vectors) + _VAGUEST**-2
 
     def sizes_and_gains() -> tuple[Real, Real]:
         sizes = np.maximum(matches / energies, found.kind.sizes[0])
         return sizes, sizes**2 * energies * allowed
 
-    best = np.argsort(-sizes_and_gains()[1])[:_BEST_FEW]
+    best = np.argsort(-sizes_and_gains()[1])[:exact]
     energies[best] = posterior.energies(found.vectors[best]) + _VAGUEST**-2
     return sizes_and_gains()
 
@@ -116,6 +120,12 @@ def _matched(found: Candidates, posterior: Posterior, filtered: Real, allowed: M
 def _is_the_same(old: Feature, values: Real, found: Candidates, cell: int) -> bool:
     alike = (type(old), old.is_new, old.span) == (found.kind, found.age == "new", old.mesh.cell_spans[cell])
     return alike and abs(old.cell(values) - cell) <= 1
+
+
+def _heard_with(fit: Fit, feature: Feature) -> Mask:
+    """The cells whose first echo comes with a feature's."""
+    echoes_s = fit.mesh.echoes_s[fit.mesh.cell_nodes].mean(axis=0)
+    return np.asarray(np.abs(echoes_s - echoes_s[feature.cell(fit.model.values[feature])]) < fit.mesh.front_s / 2)
 
 
 def _rivals(fit: Fit, old: Feature, found: Candidates, gains: Real) -> Iterator[Proposal]:

@@ -40,10 +40,10 @@ def short_of_the_valve(recordings: Recordings, fit: Fit) -> Prepared | None:
 
     Unlike a hose, that riser has no more inertance than the main would have.
     """
-    mesh, (_, (inertance, storage_m2, *_, foot)) = fit.mesh, list(fit.model.all(Riser))[fit.latest[0]]
+    mesh, (_, (inertance, storage_m2, *_)) = fit.mesh, list(fit.model.all(Riser))[fit.latest[0]]
     setup, span, sensor = mesh.site.setup, mesh.spans_at(mesh.valve)[0], next(iter(mesh.sensors))
     short_m = storage_m2 * mesh.speeds_m_s[span] ** 2 / (GRAVITY_M_S2 * mesh.areas_m2[span])
-    plain = inertance + foot < storage_m2 * mesh.impedances_s_m2[span] ** 2 / 2
+    plain = inertance < storage_m2 * mesh.impedances_s_m2[span] ** 2 / 2
     if not (mesh.site.is_line and mesh.sensors[sensor] == mesh.valve and plain):
         return None
     if short_m < _SHORT_OF_THE_VALVE * setup.length_m:
