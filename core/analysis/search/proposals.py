@@ -88,6 +88,7 @@ def features(fit: Fit) -> Iterator[Proposal]:
             match = (fit.posterior.slopes[row] @ filtered - fit.tilts[row]) * np.sign(present[old][SIZE])
             lost = max(match, 0) ** 2 / (posterior.energies(fit.posterior.slopes[[row]])[0] + 1e-300) - old.cost
             yield Proposal("other", (old,), -lost, rest)
+            yield from _shut_beside_a_valve(fit, rest) if is_loud and isinstance(old, Leak) else ()
         for found in (each for each in every if each.kind is not Leak or len([*rest.all(Leak)]) < MOST_LEAKS):
             allowed, exact = found.kind is Leak or ~at_a_valve, fit.mesh.cells if is_loud else _BEST_FEW
             sizes, gains = _matched(found, posterior, filtered, allowed, exact)
@@ -143,6 +144,16 @@ def _rivals(fit: Fit, old: Feature, found: Candidates, gains: Real) -> Iterator[
     for cell in (cell for cell in bests[:_MOST_RIVALS] if gains[cell]):
         model = with_feature(fit, fit.model.without(old), found, cell, SHUT if blocking else abs(values[SIZE]), np.inf)
         yield Proposal(f"rival {spans[cell]}", (found.kind, spans[cell]), np.inf, model)
+
+
+def _shut_beside_a_valve(fit: Fit, model: Model) -> Iterator[Proposal]:
+    """Its echo passes for a part of the closure, and the far end of its pipe then for a burst."""
+    for mesh in (each.mesh for each in fit.last_waves if len(each.mesh.spans_at(each.mesh.valve)) > 1):
+        for span in mesh.spans_at(mesh.valve).tolist():
+            share = min(mesh.front_s / 2 / mesh.times_s[span], 0.5)
+            shut = Throttle(fit.mesh, span, share if mesh.starts[span] == mesh.valve else 1 - share, "new")
+            values = np.append(SHUT, shut.prior.mean[1:])
+            yield Proposal(f"shut {span}", (SHUT, span), np.inf, model.with_values(shut, values))
 
 
 def pairs(fit: Fit) -> Iterator[Proposal]:
