@@ -9,6 +9,7 @@ from unittest import mock
 
 import numpy as np
 import pytest
+from scipy import linalg
 
 from core.analysis import elements
 from core.analysis.elements import houses
@@ -18,6 +19,7 @@ from core.analysis.elements.feature import Feature
 from core.analysis.elements.free_air import FreeAir
 from core.analysis.elements.hose import Hose
 from core.analysis.elements.ringing import Ringing
+from core.analysis.elements.riser import Riser
 from core.analysis.inversion.fit import Fit
 from core.analysis.inversion.model import Model
 from core.analysis.preparation.preparing import Recordings, prepare
@@ -169,3 +171,14 @@ def test_a_signature_is_what_a_small_feature_in_that_cell_adds(kind):
         sizes = np.linalg.norm(differences, axis=1)
         errors = np.linalg.norm(vectors - differences, axis=1) / np.maximum(sizes, FAINT * sizes.max())
         assert errors.max() < TOLERANCES["linear"], (form, errors.round(3))
+
+
+def test_a_hose_on_a_riser_is_the_product_of_their_transfer_matrices():
+    fit = fit_with(next(iter(TOLERANCES)))
+    (riser, _), circuit = next(fit.model.all(Riser)), fit.waves[0].circuit
+    inertance, storage, resistance, _, foot = values = np.array([370, 2.5e-6, 80, 0, 40])
+    stamp = riser.stamp(values, circuit, values)
+    for s, series, shunts in zip(circuit.s[::9], stamp.series[::9], stamp.shunts.T[::9], strict=True):
+        hose = linalg.expm(np.array([[0, s * inertance + resistance], [s * storage, 0]]))
+        (a, b), (_, d) = np.array([[1, s * foot], [0, 1]]) @ hose
+        assert [series, *shunts] == pytest.approx([1 / b, (d - 1) / b, (a - 1) / b])
