@@ -39,18 +39,15 @@ class Branch(Lump):
 
 
 class Resistance(Branch):
-    """The logarithm of a resistance against a `usual` one, an inertance, and how the resistance changes slowly.
-
-    The last unknown is the rate at which a controller, such as a regulator's pilot, restores the pressure.
-    """
+    """The logarithm of a resistance against a `usual` one, an inertance, and how the resistance changes slowly."""
 
     def __init__(self, mesh: Mesh, node: int, usual_s_m2: float, belief: str, device: Device | None = None) -> None:
         level, slow = believed(belief), believed("slow_response", np.ones(len(_SLOW_TIMES_S)), node)
         level.stride[:], slow.stride[:] = _STRIDE, _STRIDE
         inertance = believed("end_inertance", 1 / mesh.admittance_m2_s(node))
-        super().__init__(mesh, node, [level, inertance, slow, believed("control_rate", own=node)], device)
+        super().__init__(mesh, node, [level, inertance, slow], device)
         self._usual_s_m2 = usual_s_m2
 
     def admittance(self, values: Real, s: Complex) -> Complex:
-        resistance = self._usual_s_m2 * np.exp(values[0] + values[2:-1] @ (1 / (1 + np.outer(_SLOW_TIMES_S, s))))
-        return np.asarray(1 / (resistance / (1 + values[-1] / s) + s * values[1]))
+        resistance = self._usual_s_m2 * np.exp(values[0] + values[2:] @ (1 / (1 + np.outer(_SLOW_TIMES_S, s))))
+        return np.asarray(1 / (resistance + s * values[1]))
