@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.analysis.detection.accuracy import blur_s, misfit, model_error, wave_m
+from core.analysis.detection.accuracy import NOTED_ERROR, blur_s, misfit, model_error, wave_m
 from core.analysis.detection.confirming import Findings
 from core.analysis.doubts import FAILED_CODES
 from core.analysis.findings import coverage, diagnostics
@@ -45,14 +45,14 @@ _UNPLACED = Notice(
 def decide(findings: Findings, positions: Positions, cut_short: bool) -> tuple[Verdict, Notice | None]:
     """The verdict, and the reason if it is inconclusive. `cut_short` says that the budget ended the search."""
     fit, further = findings.fit, findings.further
-    mesh, poor = fit.mesh, misfit(fit) > _MISFIT
-    if poor and (boiling := _boiling(positions)):
+    mesh = fit.mesh
+    if misfit(fit) > _MISFIT and (boiling := _boiling(positions)):
         return "inconclusive", boiling
     if model_error(fit) > _WORST_FIT:
         return "inconclusive", poor_fit(fit)
     if findings.leaks:
         return "leak", None
-    if poor and cut_short:
+    if cut_short and model_error(fit) > NOTED_ERROR:
         return "inconclusive", poor_fit(fit)
     # A clear echo from far off is a remark on what was not seen. Beside a reservoir it leaves the main in doubt.
     for cell, notice in unseen_leaks(findings, positions):
