@@ -7,6 +7,7 @@ import pytest
 
 from core import simulation as sim
 from core.analysis import analyse
+from core.pipeline import line_as_network
 from tests.core.analysis.pipes import INTACT, LEAKY, MAIN, assert_found, codes, edited, logged, part
 
 
@@ -31,6 +32,12 @@ def test_clipping():
 
 def test_cavitation():
     assert reason(logged(replace(INTACT, flow_l_s=9, pressure_m=20))).code == "cavitation"
+
+
+def test_a_line_must_be_heard_as_well_if_it_is_typed_as_a_network():
+    faint = replace(INTACT, flow_l_s=0.065, valve=sim.ValveMove(0.26), street=sim.Street(0.05, houses_per_km=50))
+    results = [analyse(each, [logged(faint)]) for each in (MAIN, line_as_network(MAIN))]
+    assert [(each.verdict, each.warnings[0].code) for each in results] == [("inconclusive", "weak_wave")] * 2
 
 
 def test_a_weak_wave():
