@@ -143,7 +143,7 @@ def _rivals(fit: Fit, old: Feature, found: Candidates, gains: Real) -> Iterator[
     bests = sorted({int(spans[cell]): cell for cell in np.argsort(gains)}.values(), key=lambda cell: -gains[cell])
     for cell in (cell for cell in bests[:_MOST_RIVALS] if gains[cell]):
         model = with_feature(fit, fit.model.without(old), found, cell, SHUT if blocking else abs(values[SIZE]), np.inf)
-        yield Proposal(f"rival {spans[cell]}", (found.kind, spans[cell]), np.inf, model)
+        yield Proposal(f"from {old.span} to {spans[cell]}", (found.kind, old.span, spans[cell]), np.inf, model)
 
 
 def _shut_beside_a_valve(fit: Fit, model: Model) -> Iterator[Proposal]:
