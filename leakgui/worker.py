@@ -1,17 +1,15 @@
 """Long work in a thread, so that the window never freezes."""
 
-import gc
 import sys
 from collections.abc import Callable
 
-from PySide6.QtCore import QCoreApplication, QObject, QThread, QTimerEvent, Signal, Slot
+from PySide6.QtCore import QCoreApplication, QObject, QThread, Signal, Slot
 
 from core.messages import InputError
 from core.progress import Cancelled, Progress
+from leakgui.collector import collect_between_events
 
 Work = Callable[[Progress], object]
-
-_COLLECT_EVERY_MS = 2000
 
 
 class Worker(QObject):
@@ -84,11 +82,7 @@ def stop_all_work() -> None:
 
 
 class _Job(QThread):
-    """One run, which outlives its worker if need be.
-
-    The garbage collector runs in whichever thread allocates, and deleting a widget outside the window's thread
-    crashes. So while any job runs, collection is switched off and done here on a timer, in the window's thread.
-    """
+    """One run, which outlives its worker if need be."""
 
     progressed = Signal(object, float, str)
     ended = Signal(object)
@@ -102,8 +96,7 @@ class _Job(QThread):
 
     def launch(self) -> None:
         _running.add(self)
-        gc.disable()
-        self._timer = self.startTimer(_COLLECT_EVERY_MS)
+        collect_between_events()
         self.finished.connect(self.retire)
         if application := QCoreApplication.instance():
             application.aboutToQuit.connect(self.retire)
@@ -122,9 +115,6 @@ class _Job(QThread):
             self._reported = state
             self.progressed.emit(self, fraction, step)
 
-    def timerEvent(self, event: QTimerEvent) -> None:
-        gc.collect(1)
-
     @Slot()
     def abandon(self) -> None:
         self.requestInterruption()
@@ -135,10 +125,7 @@ class _Job(QThread):
             return
         self.requestInterruption()
         self.wait()
-        self.killTimer(self._timer)
         _running.remove(self)
-        if not _running:
-            gc.enable()
         self.ended.emit(self)
 
 

@@ -16,6 +16,7 @@ from PySide6.QtWidgets import QApplication
 from core import __version__, file_kinds, files
 from core.campaigns import Campaign, run_apart
 from core.messages import InputError
+from core.networks import in_bulk
 from core.progress import SILENT, Part, Progress
 from leakgui.report.contents import Contents, Reader, gather
 from leakgui.report.crew import write_crew_page
@@ -80,7 +81,7 @@ def _draw(units: Units, title: str, write: Writer, progress: Progress) -> bytes:
     writer.setPageMargins(_MARGINS_MM, QPageLayout.Unit.Millimeter)
     writer.setTitle(title)
     writer.setCreator(f"LeakGUI {__version__}")
-    with QPainter(writer) as painter:
+    with in_bulk(), QPainter(writer) as painter:  # no garbage may be collected inside Qt: see leakgui.collector
         write(PdfPages(writer, painter), progress)
     gc.collect()  # the charts' menus and items, while the application still stands
     return bytes(buffer.data().data())

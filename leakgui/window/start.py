@@ -11,6 +11,7 @@ from PySide6.QtCore import QSettings, QTimer
 from PySide6.QtGui import QIcon, QPixmap
 from PySide6.QtWidgets import QApplication
 
+from leakgui.collector import collect_between_events
 from leakgui.document.preferences import data_folder
 from leakgui.window.crash_log import CrashLog
 from leakgui.window.main_window import MainWindow
@@ -22,6 +23,7 @@ _REFUSED = 2
 
 
 def prepare(application: QApplication) -> None:
+    collect_between_events()
     application.setOrganizationName("LeakGUI")
     application.setApplicationName("LeakGUI")
     QSettings.setDefaultFormat(QSettings.Format.IniFormat)

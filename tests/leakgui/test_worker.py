@@ -5,7 +5,7 @@ from PySide6.QtCore import QObject
 from shiboken6 import delete
 
 from core.messages import InputError
-from leakgui.worker import Worker, stop_all_work
+from leakgui.worker import Worker, is_working, stop_all_work
 
 
 def endless(stopped):
@@ -20,6 +20,7 @@ def endless(stopped):
 
 
 def test_work_runs_in_another_thread_with_the_collector_off(qtbot):
+    gc.enable()
     worker = Worker()
     with qtbot.waitSignal(worker.succeeded) as outcome:
         worker.start(lambda progress: (threading.get_ident(), gc.isenabled()))
@@ -27,7 +28,7 @@ def test_work_runs_in_another_thread_with_the_collector_off(qtbot):
     assert thread != threading.get_ident()
     assert not collecting
     assert not worker.busy
-    qtbot.waitUntil(gc.isenabled)
+    qtbot.waitUntil(lambda: not is_working())
 
 
 def test_a_refusal_arrives_as_its_message(qtbot):
@@ -54,7 +55,7 @@ def test_cancel_stops_the_work_and_nothing_more_is_heard(qtbot):
     with qtbot.assertNotEmitted(worker.succeeded), qtbot.assertNotEmitted(worker.failed):
         worker.cancel()
         assert not worker.busy
-        qtbot.waitUntil(gc.isenabled)
+        qtbot.waitUntil(lambda: not is_working())
     assert stopped.is_set()
 
 
@@ -63,7 +64,7 @@ def test_new_work_replaces_old(qtbot):
     worker.succeeded.connect(outcomes.append)
     worker.start(endless(stopped))
     worker.start(lambda progress: "second")
-    qtbot.waitUntil(gc.isenabled)
+    qtbot.waitUntil(lambda: not is_working())
     assert outcomes == ["second"]
 
 
@@ -71,7 +72,7 @@ def test_deleting_the_owner_stops_the_work(qtbot):
     owner, stopped = QObject(), threading.Event()
     Worker(owner).start(endless(stopped))
     delete(owner)
-    qtbot.waitUntil(gc.isenabled)
+    qtbot.waitUntil(lambda: not is_working())
     assert stopped.is_set()
 
 
