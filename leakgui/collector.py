@@ -17,7 +17,8 @@ def collect_between_events() -> None:
     gc.disable()
     application = QCoreApplication.instance()
     if application and not application.findChild(QTimer, _NAME):
-        timer = QTimer(application, objectName=_NAME)
+        timer = QTimer(application)
+        timer.setObjectName(_NAME)
         timer.timeout.connect(_collect)
         timer.start(_EVERY_MS)
 
