@@ -58,6 +58,7 @@ RANGES = {
     "free_air": ("The free air's share of the volume", 0.0, 0.01, ""),
     "hydrant_air": ("The share of hydrants that hold air", 0.0, 1.0, ""),
     "metal_share": ("The share of house connections that are metal", 0.0, 1.0, ""),
+    "house_air": ("The share of houses that hold air", 0.0, 1.0, ""),
     "exponent": ("A leak's exponent", 0.5, 2.5, ""),
     "bounce": ("The valve's bounce", 0.0, 1.0, ""),
     "slam_s": ("The check valve's lag", 0.0, 10.0, "s"),

@@ -115,7 +115,8 @@ class Street:
 
     `hose_beyond_m` is a hose between that sensor and the valve. `free_air` is the share of the main's volume that is
     bubbles, `hydrant_air` that of the hydrants which hold air, and `metal_share` that of the house connections which
-    are of copper or lead, and have a house's plumbing behind them.
+    are of copper or lead, and have a house's plumbing behind them. `house_air` is the share of the houses whose
+    plumbing holds a cushion of air.
     """
 
     wear: float = 0.0
@@ -131,6 +132,7 @@ class Street:
     free_air: float = 0.0
     hydrant_air: float = 0.0
     metal_share: float = 0.0
+    house_air: float = 0.0
 
     @property
     def has_side_pipes(self) -> bool:

@@ -29,6 +29,7 @@ HOSE_BORE_M, HOSE_M_S = 0.065, 400.0
 SIDE_FRICTION_FACTOR = 0.03
 HYDRANT_AIR_M3 = (5e-5, 1e-3)  # at the main's pressure
 METAL_BORE_M, METAL_M_S, PLUMBING_M = (0.013, 0.025), (900.0, 1300.0), (5.0, 25.0)
+HOUSE_AIR_M3 = (2e-5, 1e-3)  # from a hammer arrester to a small expansion vessel
 BUBBLES_APART_M = 15.0
 
 
@@ -84,12 +85,13 @@ def hydrant_stubs(route: Route, street: Street) -> list[SidePipe]:
         bore_m = min(rng.uniform(*STUB_BORE_M), route.section_at(position_m).diameter_m)
         stubs.append(SidePipe(position_m, _side(rng.uniform(*STUB_M), bore_m, IRON_M_S, "ductile iron")))
         position_m += rng.uniform(0.7, 1.3) * street.hydrant_spacing_m
-    if not street.hydrant_air:
-        return stubs
-    rng = _stream(route, street, "air")
-    least, most = np.log(HYDRANT_AIR_M3)
-    volumes_m3 = np.exp(rng.uniform(least, most, len(stubs))) * (rng.random(len(stubs)) < street.hydrant_air)
-    return [replace(stub, air_m3=volume_m3) for stub, volume_m3 in zip(stubs, volumes_m3.tolist(), strict=True)]
+    return _with_air(stubs, street.hydrant_air, HYDRANT_AIR_M3, _stream(route, street, "air"))
+
+
+def _with_air(sides: list[SidePipe], share: float, range_m3: tuple[float, float], rng: Generator) -> list[SidePipe]:
+    least, most = np.log(range_m3)
+    volumes_m3 = np.exp(rng.uniform(least, most, len(sides))) * (rng.random(len(sides)) < share)
+    return [replace(side, air_m3=volume_m3) for side, volume_m3 in zip(sides, volumes_m3.tolist(), strict=True)]
 
 
 def bubbles(route: Route, street: Street) -> list[float]:
@@ -107,10 +109,9 @@ def house_connections(route: Route, street: Street) -> list[SidePipe]:
         section = _side(rng.uniform(*HOUSE_M), rng.uniform(*HOUSE_BORE_M), rng.uniform(*HOUSE_M_S), "PE")
         draw_l_s = rng.uniform(*STEADY_DRAW_L_S) * (rng.random() < street.drawing_share)
         houses.append(SidePipe(rng.uniform(0, route.end_m), section, draw_l_s))
-    if not street.metal_share:
-        return houses
     rng = _stream(route, street, "metal")
-    return [_of_metal(house, rng) if rng.random() < street.metal_share else house for house in houses]
+    houses = [_of_metal(house, rng) if rng.random() < street.metal_share else house for house in houses]
+    return _with_air(houses, street.house_air, HOUSE_AIR_M3, _stream(route, street, "house air"))
 
 
 def _of_metal(house: SidePipe, rng: Generator) -> SidePipe:

@@ -66,6 +66,7 @@ _NUMBERS = {
         "--free-air": ("free_air", "SHARE", "of the main's volume, in bubbles"),
         "--hydrant-air": ("hydrant_air", "SHARE", "of the hydrants, which hold air"),
         "--metal-share": ("metal_share", "SHARE", "of the house connections, which are of copper or lead"),
+        "--house-air": ("house_air", "SHARE", "of the houses, whose plumbing holds a cushion of air"),
     },
 }
 
