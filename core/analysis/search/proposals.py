@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from core.analysis.elements.branch import Branch
 from core.analysis.elements.feature import SHUT, SIZE, Age, Feature, features_in
 from core.analysis.elements.houses import HouseField, Houses
 from core.analysis.elements.leak import Leak
@@ -79,6 +80,7 @@ def features(fit: Fit) -> Iterator[Proposal]:
         every += [found for kind in KINDS for found in candidates(fit, kind, "old")] + [*candidates(fit, Leak, "gone")]
     present = dict(features_in(fit.model.values))
     at_a_valve = np.any([each.mesh.at_the_valve for each in fit.last_waves], axis=0)
+    clear = _clear_of_ends(fit)
     for old in [None] * (len(present) < _MOST_FEATURES) + list(present):
         (posterior, departure), rest, lost = fit.without(old), fit.model.without(old), 0.0
         filtered = posterior.filtered(departure)
@@ -90,7 +92,7 @@ def features(fit: Fit) -> Iterator[Proposal]:
             yield Proposal("other", (old,), -lost, rest)
             yield from _shut_beside_a_valve(fit, rest) if is_loud and isinstance(old, Leak) else ()
         for found in (each for each in every if each.kind is not Leak or len([*rest.all(Leak)]) < MOST_LEAKS):
-            allowed, exact = found.kind is Leak or ~at_a_valve, fit.mesh.cells if is_loud else _BEST_FEW
+            allowed, exact = clear & (found.kind is Leak or ~at_a_valve), fit.mesh.cells if is_loud else _BEST_FEW
             sizes, gains = _matched(found, posterior, filtered, allowed, exact)
             cell, family = int(np.argmax(gains)), "leak" if found.kind is Leak else "other"
             if old is None or not _is_the_same(old, present[old], found, cell):
@@ -103,9 +105,13 @@ def features(fit: Fit) -> Iterator[Proposal]:
                 yield from _rivals(fit, old, found, gains * ((gains > _RIVAL * lost) | _heard_with(fit, old)))
 
 
-def _matched(
-    found: Candidates, posterior: Posterior, filtered: Real, allowed: Mask | bool, exact: int
-) -> tuple[Real, Real]:
+def _clear_of_ends(fit: Fit) -> Mask:
+    """Within a front of an open end or a device, a feature would only stand in for that one's own unknowns."""
+    times_s = fit.mesh.times_from([each.node for each in fit.model.values if isinstance(each, Branch)])
+    return np.asarray(times_s[fit.mesh.cell_nodes].mean(axis=0) > fit.mesh.front_s)
+
+
+def _matched(found: Candidates, posterior: Posterior, filtered: Real, allowed: Mask, exact: int) -> tuple[Real, Real]:
     """The best size in each cell, and the χ² that it explains. Both are rough but for the `exact` best cells."""
     matches, energies = found.vectors @ filtered - found.tilts, posterior.rough_energies(found.vectors) + _VAGUEST**-2
 

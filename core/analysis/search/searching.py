@@ -45,7 +45,7 @@ def searched(fit: Fit, proposers: Sequence[Proposer], budget: Budget, learn: boo
         fit = best
         if learn:  # a trial may end while it still gains
             del best
-            fit = improved(fit, budget, _STEPS)
+            fit = min(fit, improved(fit, budget, _STEPS), key=lambda each: each.objective)
 
 
 def _tried(proposal: Proposal, fit: Fit, budget: Budget, learn: bool) -> Fit:
