@@ -8,7 +8,7 @@ import numpy as np
 from core.analysis.preparation.cutting import cut_observations, window_s, working_rate_hz
 from core.analysis.preparation.observation import Observation
 from core.analysis.preparation.period import other_length
-from core.analysis.preparation.screening import beside_a_reservoir, fault, until_long_gap
+from core.analysis.preparation.screening import beside_a_reservoir, boiled, fault, until_long_gap
 from core.analysis.preparation.site import Site
 from core.analysis.preparation.trials import Gauge, NoClosure, Sorter, Trial, silent_logger
 from core.messages import Notice
@@ -56,7 +56,7 @@ def prepare(setup: Setup, recordings: Recordings) -> Prepared:
     try:
         tests, faults = _usable(site, sorter.trials(recordings.tests), sorter.notices)
     except NoClosure:
-        if cause := beside_a_reservoir(site):
+        if cause := next(filter(None, map(boiled, sorter.without_closure)), beside_a_reservoir(site)):
             return Prepared(site, (), [cause], sorter.notices)
         raise
     old = sorter.trials(recordings.baseline, is_baseline=True) if recordings.baseline else []

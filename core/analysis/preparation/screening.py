@@ -10,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from core.analysis.preparation.cutting import ROUND_TRIPS
 from core.analysis.preparation.resampling import KERNEL_REACH, LOW_PASS_REACH, resample
 from core.analysis.preparation.site import Site
-from core.analysis.preparation.trials import Gauge, Trial
+from core.analysis.preparation.trials import Gauge, Log, Trial
 from core.arrays import Real
 from core.constants import VAPOUR_HEAD_M
 from core.messages import Notice, figure
@@ -18,6 +18,7 @@ from core.networks import Place
 
 CAVITATION_M = VAPOUR_HEAD_M + 1  # dissolved air comes out a little before the water boils
 _SUCTION_M = -3.0  # a flat floor below this is vapour, seen by a sensor that lies low or reads a little high
+_NEAR_VAPOUR_M, _BOILING_S = 2.0, 0.1
 _FEWEST_SAMPLES_A_TRIP = 16
 _FEWEST_TRIPS = 1.3
 _MOST_LOST = 0.15  # of a round trip
@@ -58,6 +59,15 @@ def beside_a_reservoir(site: Site) -> Notice | None:
         "away as it is made. Test from a hydrant at least 100 m from it."
     )
     return Notice("weak_wave", message) if name else None
+
+
+def boiled(log: Log) -> Notice | None:
+    """A cavity collapses with a spike so far above the closure's front that the front is not found."""
+    head_m = log.samples.values
+    at_vapour = np.count_nonzero(np.abs(head_m - VAPOUR_HEAD_M) < _NEAR_VAPOUR_M)
+    if np.median(head_m) < 0 or at_vapour < _BOILING_S * log.samples.rate_hz:
+        return None
+    return cavitation(f'{log.source}, channel "{log.sensor.channel}": the pressure falls to a vacuum')
 
 
 def cavitation(finding: str) -> Notice:

@@ -119,6 +119,11 @@ class Sorter:
             gauges += [Gauge(log, steady_s[1], steady_s, steady_s[1]) for log in file.logs]
         return gauges
 
+    @property
+    def without_closure(self) -> list[Log]:
+        """Of the logs that have been searched."""
+        return [log for log, moves in self._moves.items() if not moves]
+
     def _hearing(self, files: list[_File]) -> list[_File]:
         """The files from their first log that holds a closure, as long as any does."""
         firsts = [

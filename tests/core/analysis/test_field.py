@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from core import simulation as sim
-from core.analysis import analyse, decision
+from core.analysis import analyse, decision, find_closures
 from core.analysis.doubts import suspects_setup
 from core.pipeline import Section, Sensor, Setup
 from tests.benchmarks.random_changes import CHANGES, keeps_its_figures
@@ -35,6 +35,24 @@ def test_what_the_setup_does_not_mention_is_modelled_and_blamed_on_nothing(chang
     assert_found(result, leaky, metres=6, share=0.15)
     assert (suspects_setup(result), result.features) == (False, ())
     assert result.diagnostics.misfit < 3
+
+
+def test_a_valve_that_bounces_long_after_it_has_shut_is_fitted_to_the_noise():
+    leaky = replace(LEAKY, street=RISER, valve=sim.ValveMove(0.2, bounce=0.25))
+    result = analyse(MAIN, [logged(leaky)])
+    assert_found(result, leaky, metres=10, share=0.15)
+    assert (result.features, result.diagnostics.misfit < 1.3) == ((), True)
+
+
+def test_a_cavity_whose_collapse_hides_the_closure_is_named():
+    def collapsing(time_s, values):
+        first = np.argmax((time_s > time_s[np.argmax(values < -9)]) & (values > 45))
+        values[first : first + 4] += 1500 * np.array([0.5, 1, 0.7, 0.3])
+
+    recording = edited(logged(replace(INTACT, flow_l_s=20)), collapsing)
+    assert find_closures(recording, MAIN) == ()
+    result = analyse(MAIN, [recording])
+    assert (result.verdict, codes(result)[0]) == ("inconclusive", "cavitation")
 
 
 def test_a_piece_of_plastic_is_no_leak():

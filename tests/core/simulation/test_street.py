@@ -181,3 +181,11 @@ def test_a_loggers_mounting_rings_at_its_frequency_and_keeps_the_level(name):
     added = (rung.values - plain.values) / SURGE_M
     assert ringing_hz(plain.time_s - 5, added) == pytest.approx(12, rel=0.05)
     assert abs(np.interp(6.8, plain.time_s, added)) < 1e-3
+
+
+def test_air_in_the_houses_is_at_the_ends_of_a_share_of_their_connections_and_moves_none():
+    plain, airy = (
+        street.house_connections(ROUTE, sim.Street(houses_per_km=400, house_air=share)) for share in (0, 0.3)
+    )
+    assert [replace(house, air_m3=0.0) for house in airy] == plain
+    assert np.mean([house.air_m3 > 0 for house in airy]) == pytest.approx(0.3, abs=3 * np.sqrt(0.3 * 0.7 / 400))
