@@ -60,13 +60,13 @@ def decide(findings: Findings, positions: Positions, cut_short: bool) -> tuple[V
             return "inconclusive", notice
     if further.detection.leak:
         return "inconclusive", _NEGATIVE if further.detection.size <= 0 else _UNPLACED
-    # A line must be heard well along most of its length, however it was typed. In a network each pipe's own figures
-    # say what was seen.
-    is_line = mesh.network.origin is None and all(len(mesh.spans_at(node)) < 3 for node in range(len(mesh.joints)))
-    deafest, least_m = (_DEAFEST, np.inf) if is_line else (np.inf, _LEAST_SEEN_M)
-    seen_m = mesh.cell_lengths_m[coverage.detectable_sizes(further) < deafest].sum()
+    # A line must be seen along most of its length, however it was typed, and be heard well on half of that. In a
+    # network each pipe's own figures say what was seen.
+    unbranched = mesh.network.origin is None and all(len(mesh.spans_at(node)) < 3 for node in range(len(mesh.joints)))
+    deafest, least_m = (_DEAFEST, np.inf) if unbranched else (np.inf, _LEAST_SEEN_M)
+    seen_m, heard_m = (mesh.cell_lengths_m[coverage.detectable_sizes(further) < e].sum() for e in (np.inf, deafest))
     strong = any(wave_m(each) > _WEAKEST * each.observation.noise_m for each in fit.last_waves)
-    if seen_m > min(mesh.lengths_m.sum() / 2, least_m) and strong:
+    if seen_m > min(mesh.lengths_m.sum() / 2, least_m) and heard_m > seen_m / 2 and strong:
         return "no_leak", None
     return "inconclusive", limiting_cause(fit)
 

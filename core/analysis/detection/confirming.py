@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from core.analysis.detection.testing import LeakTest, leak_test
+from core.analysis.elements.feature import SIZE
 from core.analysis.elements.leak import Leak
 from core.analysis.inversion.budget import Budget
 from core.analysis.inversion.fit import Fit
@@ -36,7 +37,7 @@ def confirmed(fit: Fit, settings: Settings, budget: Budget) -> Findings:
         cells = {leak: leak.cell(values) for leak, values in fit.model.all(Leak) if leak.is_new}
         tests = {leak: leak_test(fit, settings, leak) for leak in cells}
         unseen = tuple(leak for leak, test in tests.items() if not test.tested[cells[leak]])
-        shares = {leak: _share(test, cells[leak]) for leak, test in tests.items() if leak not in unseen}
+        shares = {leak: _own_share(fit, leak, test) for leak, test in tests.items() if leak not in unseen}
         ranked = sorted(shares, key=shares.__getitem__, reverse=True)
         if ranked and shares[ranked[-1]] < (_FURTHER if len(ranked) > 1 else _OWN):
             model, may_add = fit.model.without(ranked[-1]), False
@@ -51,6 +52,13 @@ def confirmed(fit: Fit, settings: Settings, budget: Budget) -> Findings:
                 return Findings(fit, {leak: tests[leak] for leak in ranked}, further, unseen)
             model, may_add = with_feature(fit, fit.model, next(candidates(fit, Leak)), cell, size), False
         fit = improved(fitted(model, fit.experiments, budget), budget, _STEPS)
+
+
+def _own_share(fit: Fit, leak: Leak, test: LeakTest) -> float:
+    """What a loud neighbour leaves unexplained can score highly in a cell where the fit finds next to no leak."""
+    values, detection = fit.model.values[leak], test.detection
+    fitted_share = values[SIZE] / detection.size_error[leak.cell(values)] / detection.score_threshold
+    return min(_share(test, leak.cell(values)), 2 * float(fitted_share))
 
 
 def _share(test: LeakTest, cell: int) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 
 from core.analysis import result
 from core.analysis.changes import NORMAL_95, Estimate
-from core.analysis.detection.accuracy import false_sizes, tails
+from core.analysis.detection.accuracy import false_sizes, tails, unlogged_ends
 from core.analysis.detection.confirming import Findings
 from core.analysis.detection.testing import LeakTest
 from core.analysis.elements.feature import PLACE, SIZE
@@ -49,7 +49,7 @@ def described(
     last, cell, span, errors = fit.experiments[-1], leak.cell(values), leak.span, fit.errors(leak)
     (size, size_error), length_m = estimate, mesh.lengths_m[span]
     fit_error_m = _LONG_TAILS * errors[PLACE] * length_m * max(size_error / errors[SIZE], 1)
-    floors_m = _POSITION_FLOOR * mesh.cell_lengths_m[cell], _DRAWN_LENGTH * length_m
+    floors_m = _POSITION_FLOOR * mesh.cell_lengths_m[cell], _DRAWN_LENGTH * length_m, _end_doubt_m(fit, leak)
     half_m = NORMAL_95 * math.hypot(fit_error_m, positions.doubt_m(span, values[PLACE]), *floors_m)
     link, position_m = positions.of(leak)
     # Where the speed is implausible, the length may be what is wrong, and the leak then lies where the time puts it.
@@ -87,6 +87,14 @@ def described(
         tuple(result.Alternative(e.name, m, _within(positions, e, ms)) for e, m, ms in others[:MOST_ALTERNATIVES]),
         *((where.x, where.y, where.longitude, where.latitude) if where else ()),
     )
+
+
+def _end_doubt_m(fit: Fit, leak: Leak) -> float:
+    """What lies just behind an open end blurs its echo, which times the pipe only to within about a front."""
+    mesh, span, share = fit.mesh, leak.span, fit.model.values[leak][PLACE]
+    shares = {int(mesh.starts[span]): 1 - share, int(mesh.ends[span]): share}
+    towards = max((shares.get(end, 0.0) for end in unlogged_ends(fit)), default=0.0)
+    return float(towards * mesh.speeds_m_s[span] * mesh.front_s / 2 / NORMAL_95)
 
 
 def _beyond_a_vessel(positions: Positions, leak: Leak, half_m: float) -> Iterator[float]:
