@@ -27,6 +27,7 @@ _OF_CREEP = 1.2e-3  # of the root of a plastic wall's creep, which takes energy 
 _AFTER_A_BASELINE = 0.25
 _AMONG_HOUSES = 1.25
 _POOR_FIT = 1.2  # over the noise
+_LIKE_NOISE = 0.005  # of the wave: the largest model error that can be taken for noise
 _SPEED_IN_DOUBT = 0.18
 _RINGING_S = 0.025  # an eighth of a period of the longer house connections
 _SMEAR = 0.05  # of the round trip, for each unit of creep
@@ -77,8 +78,12 @@ def among_houses(fit: Fit) -> bool:
 
 
 def tails(fit: Fit) -> float:
-    """By how much the noise is taken as larger. House connections are few and loud, and no normal law."""
-    return _AMONG_HOUSES if among_houses(fit) or misfit(fit) > _POOR_FIT else 1.0
+    """By how much the noise is taken as larger. House connections are few and loud, and no normal law.
+
+    What a poor model leaves is no noise at all: it lies at the main's own frequencies, just where a leak shows.
+    """
+    usual = _AMONG_HOUSES if among_houses(fit) or misfit(fit) > _POOR_FIT else 1.0
+    return max(usual, model_error(fit) / _LIKE_NOISE)
 
 
 def false_sizes(fit: Fit, tested: Feature | None) -> Real:
