@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from core.analysis.elements.afterflow import Afterflow
 from core.analysis.elements.creep import creep_of
 from core.analysis.elements.devices import device_element
 from core.analysis.elements.element import Element
@@ -42,7 +41,7 @@ def drawn_elements(experiments: Sequence[Experiment]) -> Iterator[Element]:
         elif number in paced and len(mesh.spans_at(number)) == 2:
             yield Shift(mesh, number)
     for each in experiments:
-        yield from (Riser(each), ValveFlow(each), Demands(each, bool(ends)), Afterflow(each))
+        yield from (Riser(each), ValveFlow(each), Demands(each, bool(ends)))
         yield from (Receiver(each, row) for row in range(1, each.observation.sensors))
         if each is not first:
             is_repeat = each.is_baseline == first.is_baseline and each.mesh is first.mesh

@@ -37,7 +37,7 @@ class Hose(Element):
     def slopes(self, values: Real, waves: Waves) -> Vectors:
         outlet, own = waves.mesh.outlet, _ends(values, waves.s)
         changes = np.array([_ends(values + each, waves.s) - own for each in NUDGE * np.eye(len(values))]) / NUDGE
-        inflows = changes[:, 1] / own[1] * waves.valve_inflow - changes[:, 0] * waves.heads[outlet]
+        inflows = -changes[:, 0] * waves.heads[outlet] - changes[:, 1] * waves.arrivals[outlet] * waves.closure
         return waves.vectors(inflows[:, None] * waves.heard[outlet])
 
 

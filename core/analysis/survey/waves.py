@@ -70,11 +70,6 @@ class Waves:
         """The valve's flow over a unit step."""
         return self.observation.timebase.response(self.amounts[: len(self.observation.steps)])
 
-    @property
-    def valve_inflow(self) -> Complex:
-        """What the valve's move sends into the outlet."""
-        return np.asarray(self.circuit.driven[self.mesh.outlet] * self.arrivals[self.mesh.outlet] * self.closure)
-
     @cached_property
     def heads(self) -> Complex:
         """At each node."""

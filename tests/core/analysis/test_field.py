@@ -39,13 +39,6 @@ def test_what_the_setup_does_not_mention_is_modelled_and_blamed_on_nothing(chang
     assert result.diagnostics.misfit < 3
 
 
-def test_a_valve_that_bounces_long_after_it_has_shut_is_fitted_to_the_noise():
-    leaky = replace(LEAKY, street=RISER, valve=sim.ValveMove(0.2, bounce=0.25))
-    result = analyse(MAIN, [logged(leaky)])
-    assert_found(result, leaky, metres=10, share=0.15)
-    assert (result.features, result.diagnostics.misfit < 1.3) == ((), True)
-
-
 def test_a_cavity_whose_collapse_hides_the_closure_is_named(monkeypatch):
     monkeypatch.setattr(trials, "closures_in", lambda *_: ())
     recording = logged(replace(INTACT, flow_l_s=20))

@@ -47,4 +47,4 @@ def test_the_intervals_hold_the_truth_and_are_no_wider_than_they_need_be():
         errors = np.array([getattr(leak, value) - getattr(true, value) for leak in leaks])
         reaches = np.array([np.ptp(getattr(leak, interval)) / 2 for leak in leaks])
         assert np.sum(np.abs(errors) <= reaches) >= binom.ppf(0.005, 40, 0.95)
-        assert np.mean(reaches) < 2.4 * 1.96 * np.std(errors)  # they also allow for errors that these records lack
+        assert np.mean(reaches) < 2.2 * 1.96 * np.std(errors)  # they also allow for errors that these records lack
