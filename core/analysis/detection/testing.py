@@ -50,7 +50,9 @@ def leak_test(fit: Fit, settings: Settings, leak: Leak | None = None) -> LeakTes
     filters, floors = posterior.filtered(signatures), accuracy.false_sizes(fit, leak)
     energies = np.maximum(np.einsum("ij,ij->i", filters, signatures), 1e-12)
     gains = np.maximum(matches := filters @ departure - tilts, 0) ** 2 / energies
-    seen = _seen(fit, np.sqrt(1 / energies + floors**2))
+    # A loud leak lowers both the wave that meets it and the echo that leaves it, and would so hide its own place.
+    shade = (1 + leak.saturation(fit.model.values[leak])) ** 2 if leak else 1.0
+    seen = _seen(fit, np.sqrt(1 / energies + floors**2) / shade)
     if leak is not None:  # what limits a loud leak's score where it is limits it elsewhere too
         cell = leak.cell(fit.model.values[leak])
         floors = np.maximum(floors, floors[cell] * np.sqrt(energies[cell] / energies))

@@ -34,7 +34,7 @@ class Feature(Element):
     most_growth: ClassVar[float] = np.inf
 
     def __init__(self, mesh: Mesh, span: int, share: float, age: Age, form: Sequence[float] = ()) -> None:
-        self.mesh, self.span, self.is_new, self.cost = mesh, span, age == "new", self.price()
+        self.mesh, self.span, self.is_new, self.form, self.cost = mesh, span, age == "new", tuple(form), self.price()
         stride = max(mesh.front_s / mesh.times_s[span] / 4, 1 / mesh.counts[span])
         growth = believed("later_size", own=f"{self.name} {span} {share}")
         growth = replace(growth, mean=growth.mean - (age == "gone"), high=np.array([self.most_growth]))

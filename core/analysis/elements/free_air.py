@@ -37,7 +37,6 @@ def _bends(experiment: Experiment) -> Complex:
     mesh, time = experiment.mesh, experiment.observation.timebase
     if experiment.heads is None:
         return np.zeros((mesh.outlet + 1, len(time.s)), dtype=complex)
-    halves_m2 = (mesh.times_s / mesh.counts / mesh.impedances_s_m2)[mesh.cell_spans] / 2
-    storages_m2 = np.bincount(mesh.cell_nodes.ravel(), np.tile(halves_m2, 2), mesh.outlet + 1)
+    storages_m2 = mesh.at_nodes((mesh.times_s / mesh.counts / mesh.impedances_s_m2)[mesh.cell_spans])
     bends_m = air_bend_m(time.record(experiment.heads, True), experiment.pressures_m[:, None] + ATMOSPHERE_M)
     return np.asarray(storages_m2[:, None] * time.s * time.faded(bends_m))

@@ -69,7 +69,7 @@ class HouseField(Element):
         mixtures, sizes, _ = np.linalg.svd(weighted.view(float), full_matrices=False)
         count = min(int(np.searchsorted(np.cumsum(sizes**2), 0.99 * np.sum(sizes**2))) + 1, _MOST_SHAPES)
         self._mixtures = mixtures[:, :count].T / np.sqrt(len(_TIMES_S))
-        lengths_m = np.bincount(mesh.cell_nodes.ravel(), np.tile(mesh.cell_lengths_m / 2, 2), mesh.outlet + 1)
+        lengths_m = mesh.at_nodes(mesh.cell_lengths_m)
         heard = sum(np.sum(each.vectors(each.shunts) ** 2, axis=1) for each in visits)
         loudness = np.outer(sizes[:count] ** 2, lengths_m * heard)
         weights = thinned(

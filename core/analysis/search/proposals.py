@@ -143,7 +143,7 @@ def _rivals(fit: Fit, old: Feature, found: Candidates, gains: Real) -> Iterator[
     values, spans = fit.model.values[old], fit.mesh.cell_spans
     blocking = isinstance(old, Step | Throttle) and values[SIZE] > 0
     rival = Throttle if blocking else Leak if isinstance(old, Step) else type(old)
-    if (found.kind, found.age) != (rival, "new" if old.is_new else "old"):
+    if (found.kind, found.form, found.age) != (rival, old.form, "new" if old.is_new else "old"):
         return
     gains = np.where((spans == old.span) & (type(old) is found.kind), 0, gains)
     bests = sorted({int(spans[cell]): cell for cell in np.argsort(gains)}.values(), key=lambda cell: -gains[cell])

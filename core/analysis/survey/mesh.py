@@ -163,6 +163,10 @@ class Mesh:
         sums = self._sums @ flat.view(flat.real.dtype)
         return np.asarray(sums.view(flat.dtype).reshape(-1, *by_cell.shape[1:]))
 
+    def at_nodes(self, by_cell: Real) -> Real:
+        """With half of each cell's at each of its ends."""
+        return np.bincount(self.cell_nodes.ravel(), np.tile(by_cell / 2, 2), self.outlet + 1)
+
     @cached_property
     def reservoirs(self) -> list[int]:
         return [number for number, node in enumerate(self.joints) if node.kind == "reservoir"]
