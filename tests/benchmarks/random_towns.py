@@ -11,7 +11,7 @@ import numpy as np
 
 from core.simulation import Leak
 from tests.benchmarks import random_trials as score
-from tests.benchmarks.random_towns_cases import CLOSURES_S, NEAR_M, random_town
+from tests.benchmarks.random_towns_cases import CLOSURES_S, NEAR_M, random_shut_valve, random_town
 
 SEEN_L_S = 2.0
 
@@ -90,9 +90,30 @@ def rows(done):
     ]
 
 
+def shut_rows(done):
+    """A valve that cuts the hydrant off from its supply makes no test, and is left out."""
+
+    def is_named(trial):
+        return any(
+            (each.kind, each.pipe) == ("shut", trial.case.scenario.features[0].pipe) for each in trial.result.features
+        )
+
+    trials = [trial for trial, *_ in done if trial.result]
+    return [
+        ("Intact towns called leaky", score.called("leak", trials), ""),
+        ("Inconclusive", score.called("inconclusive", trials), ""),
+        ("The shut valve named on its pipe", score.rate([*map(is_named, trials)]), ""),
+    ]
+
+
 if __name__ == "__main__":
     parser = score.command_line(__doc__, 120)
     parser.add_argument("towns", type=Path, nargs="+", metavar="TOWN.inp", help="the models, which take turns")
+    parser.add_argument("--shut-valves", action="store_true", help="an undrawn shut valve in the place of each leak")
     options = parser.parse_args()
     in_order = sorted(options.towns, key=lambda path: path.name.casefold())
-    score.run(options, partial(random_town, paths=in_order), rows, on_a_seen_pipe)
+    if options.shut_valves:
+        options.seeds = options.seeds or range(options.first, options.first + 2 * options.count, 2)
+        score.run(options, partial(random_shut_valve, paths=in_order), shut_rows, None)
+    else:
+        score.run(options, partial(random_town, paths=in_order), rows, on_a_seen_pipe)

@@ -85,6 +85,14 @@ def random_town(seed, paths):
     return replace(case, scenario=replace(scenario, leaks=leaks), leak_l_s=leak_l_s, leak_away_m=away_m)
 
 
+def random_shut_valve(seed, paths):
+    """An intact town with a valve shut where a leak might have been. The drawing has it open."""
+    case = random_town(seed | 1, paths)
+    (leak,) = case.scenario.leaks
+    scenario = replace(case.scenario, leaks=(), features=(sim.ShutValve(leak.position_m, leak.pipe),))
+    return replace(case, seed=seed, scenario=scenario, leak_l_s=0.0)
+
+
 def random_survey(seed, paths, count=3):
     """That test, and more of the same town, from hydrants around the first of each three. Their valves move alike."""
     first, rng = random_town(seed, paths), np.random.default_rng([seed, 13])

@@ -5,8 +5,8 @@ from enum import Enum
 
 from core.progress import SILENT, Progress
 
-USUAL_WORK = 6e11  # about as many multiplications
-_A_STAGE = 0.02  # of the usual work: what takes the progress half way through a stage
+USUAL_WORK = 1.2e12  # about as many multiplications
+_A_STAGE = 0.01  # of the usual work: what takes the progress half way through a stage
 
 
 class Stage(Enum):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from core.analysis.elements.branch import Branch
-from core.analysis.elements.feature import SHUT, SIZE, Age, Feature, features_in
+from core.analysis.elements.feature import SIZE, Age, Feature, features_in
 from core.analysis.elements.houses import HouseField, Houses
 from core.analysis.elements.leak import Leak
 from core.analysis.elements.pocket import Pocket
@@ -25,9 +25,6 @@ _MOST_FEATURES = MOST_LEAKS + 5
 _LOUDEST = 0.6  # at first: the linear model holds only for a first echo
 _VAGUEST = 0.25  # the error of a size
 _HIDDEN = 1.5  # the clutter has been learnt without the leak, and hides a part of it
-_LOUD = 0.25  # of the wave
-_RIVAL = 0.3  # of the χ² that the feature explains
-_MOST_RIVALS = 2
 _NEAR_CELLS = 2
 _BEST_FEW = 32
 _EXCESS = 1.1  # of the noise's variance
@@ -78,22 +75,15 @@ def features(fit: Fit) -> Iterator[Proposal]:
     every = [found for kind in KINDS for found in candidates(fit, kind)]
     if fit.experiments[0].is_baseline:
         every += [found for kind in KINDS for found in candidates(fit, kind, "old")] + [*candidates(fit, Leak, "gone")]
-    present = dict(features_in(fit.model.values))
-    at_a_valve = np.any([each.mesh.at_the_valve for each in fit.last_waves], axis=0)
-    clear = _clear_of_ends(fit)
+    present, allowed = dict(features_in(fit.model.values)), {kind: allowed_cells(fit, kind) for kind in KINDS}
     for old in [None] * (len(present) < _MOST_FEATURES) + list(present):
         (posterior, departure), rest, lost = fit.without(old), fit.model.without(old), 0.0
         filtered = posterior.filtered(departure)
-        is_loud = old is not None and old.echo(present[old], fit.experiments[-1]) > _LOUD
         if old is not None:
-            row = fit.rows(old)[SIZE]
-            match = (fit.posterior.slopes[row] @ filtered - fit.tilts[row]) * np.sign(present[old][SIZE])
-            lost = max(match, 0) ** 2 / (posterior.energies(fit.posterior.slopes[[row]])[0] + 1e-300) - old.cost
+            lost = explained_by(fit, old, posterior, filtered)
             yield Proposal("other", (old,), -lost, rest)
-            yield from _shut_beside_a_valve(fit, rest) if is_loud and isinstance(old, Leak) else ()
         for found in (each for each in every if each.kind is not Leak or len([*rest.all(Leak)]) < MOST_LEAKS):
-            allowed, exact = clear & (found.kind is Leak or ~at_a_valve), fit.mesh.cells if is_loud else _BEST_FEW
-            sizes, gains = _matched(found, posterior, filtered, allowed, exact)
+            sizes, gains = matched(found, posterior, filtered, allowed[found.kind])
             cell, family = int(np.argmax(gains)), "leak" if found.kind is Leak else "other"
             if old is None or not _is_the_same(old, present[old], found, cell):
                 promise = (
@@ -101,17 +91,25 @@ def features(fit: Fit) -> Iterator[Proposal]:
                 )
                 name = old, found.kind, found.age, cell // _NEAR_CELLS
                 yield Proposal(family, name, promise, with_feature(fit, rest, found, cell, sizes[cell]))
-            if old is not None and is_loud:
-                yield from _rivals(fit, old, found, gains * ((gains > _RIVAL * lost) | _heard_with(fit, old)))
 
 
-def _clear_of_ends(fit: Fit) -> Mask:
+def explained_by(fit: Fit, feature: Feature, posterior: Posterior, filtered: Real) -> float:
+    """The χ² beyond its cost. `posterior` and the `filtered` departure are those without it."""
+    row = fit.rows(feature)[SIZE]
+    match = (fit.posterior.slopes[row] @ filtered - fit.tilts[row]) * np.sign(fit.model.values[feature][SIZE])
+    return float(max(match, 0) ** 2 / (posterior.energies(fit.posterior.slopes[[row]])[0] + 1e-300) - feature.cost)
+
+
+def allowed_cells(fit: Fit, kind: type[Feature]) -> Mask:
     """Within a front of an open end or a device, a feature would only stand in for that one's own unknowns."""
     times_s = fit.mesh.times_from([each.node for each in fit.model.values if isinstance(each, Branch)])
-    return np.asarray(times_s[fit.mesh.cell_nodes].mean(axis=0) > fit.mesh.front_s)
+    at_a_valve = np.any([each.mesh.at_the_valve for each in fit.last_waves], axis=0)
+    return np.asarray((times_s[fit.mesh.cell_nodes].mean(axis=0) > fit.mesh.front_s) & (kind is Leak or ~at_a_valve))
 
 
-def _matched(found: Candidates, posterior: Posterior, filtered: Real, allowed: Mask, exact: int) -> tuple[Real, Real]:
+def matched(
+    found: Candidates, posterior: Posterior, filtered: Real, allowed: Mask, exact: int = _BEST_FEW
+) -> tuple[Real, Real]:
     """The best size in each cell, and the χ² that it explains. Both are rough but for the `exact` best cells."""
     matches, energies = found.vectors @ filtered - found.tilts, posterior.rough_energies(found.vectors) + _VAGUEST**-2
 
@@ -127,39 +125,6 @@ def _matched(found: Candidates, posterior: Posterior, filtered: Real, allowed: M
 def _is_the_same(old: Feature, values: Real, found: Candidates, cell: int) -> bool:
     alike = (type(old), old.is_new, old.span) == (found.kind, found.age == "new", old.mesh.cell_spans[cell])
     return alike and abs(old.cell(values) - cell) <= 1
-
-
-def _heard_with(fit: Fit, feature: Feature) -> Mask:
-    """The cells whose first echo comes with a feature's."""
-    echoes_s = fit.mesh.echoes_s[fit.mesh.cell_nodes].mean(axis=0)
-    return np.asarray(np.abs(echoes_s - echoes_s[feature.cell(fit.model.values[feature])]) < fit.mesh.front_s / 2)
-
-
-def _rivals(fit: Fit, old: Feature, found: Candidates, gains: Real) -> Iterator[Proposal]:
-    """The fit has bent around a loud feature, so the linear model cannot say what else would do better.
-
-    Its first echo would be the same from other spans, and a narrowing's is that of a shut valve.
-    """
-    values, spans = fit.model.values[old], fit.mesh.cell_spans
-    blocking = isinstance(old, Step | Throttle) and values[SIZE] > 0
-    rival = Throttle if blocking else Leak if isinstance(old, Step) else type(old)
-    if (found.kind, found.form, found.age) != (rival, old.form, "new" if old.is_new else "old"):
-        return
-    gains = np.where((spans == old.span) & (type(old) is found.kind), 0, gains)
-    bests = sorted({int(spans[cell]): cell for cell in np.argsort(gains)}.values(), key=lambda cell: -gains[cell])
-    for cell in (cell for cell in bests[:_MOST_RIVALS] if gains[cell]):
-        model = with_feature(fit, fit.model.without(old), found, cell, SHUT if blocking else abs(values[SIZE]), np.inf)
-        yield Proposal(f"from {old.span} to {spans[cell]}", (found.kind, old.span, spans[cell]), np.inf, model)
-
-
-def _shut_beside_a_valve(fit: Fit, model: Model) -> Iterator[Proposal]:
-    """Its echo passes for a part of the closure, and the far end of its pipe then for a burst."""
-    for mesh in (each.mesh for each in fit.last_waves if len(each.mesh.spans_at(each.mesh.valve)) > 1):
-        for span in mesh.spans_at(mesh.valve).tolist():
-            share = min(mesh.front_s / 2 / mesh.times_s[span], 0.5)
-            shut = Throttle(fit.mesh, span, share if mesh.starts[span] == mesh.valve else 1 - share, "new")
-            values = np.append(SHUT, shut.prior.mean[1:])
-            yield Proposal(f"shut {span}", (SHUT, span), np.inf, model.with_values(shut, values))
 
 
 def pairs(fit: Fit) -> Iterator[Proposal]:

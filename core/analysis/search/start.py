@@ -23,6 +23,7 @@ from core.analysis.preparation.resampling import BAND
 from core.analysis.preparation.whitening import Whitener
 from core.analysis.search.field import mountings
 from core.analysis.search.proposals import features
+from core.analysis.search.rivals import shut_valves
 from core.analysis.search.searching import searched
 from core.analysis.survey.experiment import Experiment
 from core.analysis.survey.mesh import Mesh
@@ -73,7 +74,11 @@ class Start:
         if fit.chi_squared < _LOUD:
             return fit
         return searched(
-            fit, [mountings, features], self._budget, learn=False, least=max(_LOUD, _LOUD_SHARE * fit.chi_squared)
+            fit,
+            [mountings, features, shut_valves],
+            self._budget,
+            learn=False,
+            least=max(_LOUD, _LOUD_SHARE * fit.chi_squared),
         )
 
 

@@ -165,7 +165,7 @@ class Mesh:
 
     def at_nodes(self, by_cell: Real) -> Real:
         """With half of each cell's at each of its ends."""
-        return np.bincount(self.cell_nodes.ravel(), np.tile(by_cell / 2, 2), self.outlet + 1)
+        return np.bincount(self.cell_nodes.ravel(), np.tile(by_cell / 2, 2), self.outlet + 1).astype(float)
 
     @cached_property
     def reservoirs(self) -> list[int]:
