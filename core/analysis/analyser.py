@@ -98,7 +98,7 @@ def calmly() -> Iterator[None]:
 
 def judged(fit: Fit, setup: Setup, settings: Settings, budget: Budget) -> Result:
     budget.begin(Stage.TEST)
-    return result_of(confirmed(fit, settings, budget), setup, settings, budget.cut_short)
+    return result_of(confirmed(fit, settings, budget), setup, settings)
 
 
 def _afresh(

@@ -25,7 +25,7 @@ from core.messages import Notice
 from core.networks import first_wave_speed_m_s, has_wave_speed
 from core.pipeline import Setup
 
-_WORST_FIT = 0.04  # of the wave: the largest rms model error that still allows a verdict
+_WORST_FIT = 0.04  # of the wave: the largest rms model error that still allows a leak to be named
 _DEAFEST = 0.06  # of the wave: a test of a line that would miss a leak with a larger echo says nothing
 _LEAST_SEEN_M = 50.0
 _WEAKEST = 10.0  # the least wave, over the noise
@@ -42,8 +42,8 @@ _UNPLACED = Notice(
 )
 
 
-def decide(findings: Findings, positions: Positions, cut_short: bool) -> tuple[Verdict, Notice | None]:
-    """The verdict, and the reason if it is inconclusive. `cut_short` says that the budget ended the search."""
+def decide(findings: Findings, positions: Positions) -> tuple[Verdict, Notice | None]:
+    """The verdict, and the reason if it is inconclusive."""
     fit, further = findings.fit, findings.further
     mesh = fit.mesh
     if misfit(fit) > _MISFIT and (boiling := _boiling(positions)):
@@ -52,7 +52,7 @@ def decide(findings: Findings, positions: Positions, cut_short: bool) -> tuple[V
         return "inconclusive", poor_fit(fit)
     if findings.leaks:
         return "leak", None
-    if cut_short and model_error(fit) > NOTED_ERROR:
+    if model_error(fit) > NOTED_ERROR:  # what it has missed may be a burst
         return "inconclusive", poor_fit(fit)
     # A clear echo from far off is a remark on what was not seen. Beside a reservoir it leaves the main in doubt.
     for cell, notice in unseen_leaks(findings, positions):
@@ -71,10 +71,10 @@ def decide(findings: Findings, positions: Positions, cut_short: bool) -> tuple[V
     return "inconclusive", limiting_cause(fit)
 
 
-def result_of(findings: Findings, drawn: Setup, settings: Settings, cut_short: bool) -> Result:
+def result_of(findings: Findings, drawn: Setup, settings: Settings) -> Result:
     """`drawn` is the setup as the user gave it."""
     fit, positions, is_line = findings.fit, Positions(findings.fit), findings.fit.mesh.site.is_line
-    verdict, reason = decide(findings, positions, cut_short)
+    verdict, reason = decide(findings, positions)
     if reason and reason.code in FAILED_CODES:
         return replace(untested(fit.mesh.site, settings, [reason], _NO_FIT), comparisons=diagnostics.comparisons(fit))
     features = features_of(positions)

@@ -74,7 +74,7 @@ def unseen_leaks(findings: Findings, positions: Positions) -> Iterator[tuple[int
     fit = findings.fit
     for leak in findings.unseen:
         cell = leak.cell(values := fit.model.values[leak])
-        error = np.hypot(fit.errors(leak)[SIZE] / (1 + leak.saturation(values)), false_sizes(fit, leak)[cell])
+        error = np.hypot(fit.errors(leak)[SIZE], false_sizes(fit, leak)[cell])
         if values[SIZE] > _CLEAR * error and not at_the_valve(fit)[cell] and not _part_of_an_end(fit, cell):
             message = (
                 f"An echo {positions.words(leak)} may be a leak, but this test cannot be sure of it. "

@@ -71,11 +71,12 @@ def test_an_undrawn_vessel_near_the_reservoir_is_named_and_the_range_allows_for_
     assert (low_m < 220 < high_m, "air vessel" in warning.message) == (True, True)
 
 
-def test_a_failed_fit_gives_no_figure_no_feature_and_no_blame():
+@pytest.mark.parametrize(("wander_m", "effort"), [(4, 0.05), (1, 1)])
+def test_a_failed_fit_gives_no_figure_no_feature_and_no_blame(wander_m, effort):
     def wandering(time_s, values):
-        values += 4 * np.sin(3 * (time_s - 60) ** 2) * (time_s > 60.3)
+        values += wander_m * np.sin(3 * (time_s - 60) ** 2) * (time_s > 60.3)
 
-    result = analyse(replace(MAIN, flow_l_s=1.0), [edited(logged(INTACT), wandering)], effort=0.1)
+    result = analyse(replace(MAIN, flow_l_s=1.0), [edited(logged(INTACT), wandering)], effort=effort)
     assert (result.verdict, codes(result)[0], result.wave_speed_m_s) == (
         "inconclusive",
         "poor_fit",

@@ -10,7 +10,7 @@ from core.analysis import analyse
 from core.networks import Device, Node, Place
 from core.pipeline import Sensor
 from tests.core.analysis.pipes import codes, edited
-from tests.core.analysis.towns import LOOP, SLOW, TREE, as_built, assert_leak, loggers_files, town
+from tests.core.analysis.towns import LOOP, QUIET, SLOW, TREE, as_built, assert_leak, loggers_files, town
 
 STREET = {"WT": (700, 0.15)}
 LEAK = sim.Leak(420, 1e-4, "WT")
@@ -133,6 +133,13 @@ def test_loggers_swapped_across_a_ring_are_put_right():
     result = analyse(swapped, loggers_files(setup, SLOW, leaks=(leak,)))
     assert_leak(result, leak, metres=10)
     assert codes(result) == ["sensors_swapped"]
+
+
+@pytest.mark.parametrize("area_m2", [1e-4, 2e-4, 4e-4])
+def test_a_burst_in_a_narrow_side_street_does_not_hide_its_own_place(area_m2):
+    setup, leak = town({"RA": (400, 0.6), "AT": (300, 0.3), "AD": (500, 0.08)}, "T"), sim.Leak(180, area_m2, "AD")
+    files = loggers_files(setup, logger=replace(QUIET.logger, noise=sim.Noise(0.1)), flow_l_s=6, leaks=(leak,))
+    assert_leak(analyse(setup, files), leak, metres=15, share=0.2)
 
 
 def test_a_shut_valve_in_a_loop_is_named():
