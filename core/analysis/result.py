@@ -16,6 +16,7 @@ Interval = tuple[float, float]
 
 JSON_VERSION = 1
 MOST_LEAKS = 4
+_VAGUE_M = 100.0  # a judgement: about as much street as a crew listens along in one go
 _SPLIT_EXPONENT = (
     1.5  # of the pressure, in the flow of a lengthwise split (Van Zyl and Cassa, J. Hydraul. Eng. 140, 2014)
 )
@@ -51,6 +52,11 @@ class Leak:
     y: float | None = None
     longitude: float | None = None
     latitude: float | None = None
+
+    @property
+    def is_vague(self) -> bool:
+        """Whether its range is too long to send a crew to one point of it."""
+        return self.position_interval_m[1] - self.position_interval_m[0] > _VAGUE_M
 
     @property
     def split_flow_l_s(self) -> float:

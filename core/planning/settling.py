@@ -32,7 +32,7 @@ def places_in_doubt(result: Result) -> tuple[Place, ...]:
         for at in [np.nanargmax(scan.score)]
     }
     for leak in sorted(result.leaks, key=lambda leak: leak.p_value, reverse=True):
-        if leak.pipe and (leak.alternatives or peaks.get(leak.pipe, (CLEAR,))[0] < CLEAR):
+        if leak.pipe and (leak.alternatives or leak.is_vague or peaks.get(leak.pipe, (CLEAR,))[0] < CLEAR):
             others = (Place(None, each.pipe, each.position_m) for each in leak.alternatives[: MOST_PLACES - 1])
             return (Place(None, leak.pipe, leak.position_m), *others)
     if result.leaks or not peaks:

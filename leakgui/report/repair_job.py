@@ -53,7 +53,7 @@ def repair_job(campaign: Campaign, tracked: TrackedLeak, name: str, units: Units
     doubts += setup_warnings(test.result, units) if test.result else []
     doubts += ["The recording is simulated: this is not a real leak."] * test.simulated
     spots = (leak,) if found else candidates(leak)
-    verb = "Where" if doubts or found else "Dig"
+    verb = "Where" if doubts or found or leak.is_vague else "Dig"
     setup = replace(setup, landmarks=tuple(mark for mark in setup.landmarks if _is_drawn(mark.place, setup)))
     measured = replace(setup, landmarks=(*setup.landmarks, *_tested_hydrants(campaign, test.pipe_id, setup, units)))
     titles = [verb] if len(spots) == 1 else [f"Place {number}" for number, _ in enumerate(spots, 1)]

@@ -127,5 +127,6 @@ def _leak_place(task: Task, tracked: TrackedLeak, setup: Setup, units: Units) ->
     own = [pipe for pipe in task.pipes if pipe.pipe and pipe.pipe == where.pipe]
     text = f"{streets_of(own, setup)}, at {units.length.format(where.position_m)}" if own else spot_of(where, units)
     others = streets_of([pipe for pipe in task.pipes if pipe not in own], setup) or "another place"
-    doubt = "; not found there" if tracked.status == "not_found" else f"; or {others}"
+    doubt = f"; or {others}" if leak.alternatives else f"; range {units.length.format_range(*leak.position_interval_m)}"
+    doubt = "; not found there" if tracked.status == "not_found" else doubt
     return capital(text) + doubt * (task.kind == "settle")

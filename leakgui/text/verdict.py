@@ -19,6 +19,7 @@ SHUT_VALVE = "Shut valve"
 SMALLEST_STATED_P = 1e-9  # the noise model does not bear out a smaller chance
 LISTEN_FIRST = "Confirm the place by listening, with a ground microphone or a correlator, before anyone digs."
 
+_VAGUE = "The range is too long to dig on: narrow it by a test from the other side, or listen along all of it."
 _DAY_S = 86_400
 
 
@@ -89,7 +90,9 @@ def where_to_dig(leak: Leak, setup: Setup, units: Units, *, doubted: bool = Fals
     maps = [coordinates(location(each, setup), setup) for each in places]
     doubts = filter(None, dict.fromkeys(map_doubt(each.pipe, setup, units) for each in places))
     if len(places) == 1:
-        return [f"{'It lies' if doubted else 'Dig'} {ways[0]}.", *[f"On the map: {maps[0]}."] * bool(maps[0]), *doubts]
+        verb = "It lies" if doubted else "Dig"
+        way = f"The likeliest place is {ways[0]}. {_VAGUE}" if leak.is_vague else f"{verb} {ways[0]}."
+        return [way, *[f"On the map: {maps[0]}."] * bool(maps[0]), *doubts]
     spans = [
         f"{units.length.format_range(*each.position_interval_m)} from {origin(each.pipe, setup)}" for each in places
     ]

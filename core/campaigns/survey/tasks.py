@@ -65,7 +65,7 @@ def _kind_for(tracked: TrackedLeak) -> TaskKind | None:
         return "verify" if tracked.status == "repaired" and not tracked.verified else None
     if tracked.status == "confirmed":
         return "repair"
-    return "settle" if tracked.status == "not_found" or tracked.leak.alternatives else "dig"
+    return "settle" if tracked.status == "not_found" or tracked.leak.alternatives or tracked.leak.is_vague else "dig"
 
 
 def _repeats(pipes: Sequence[PipeStanding]) -> Iterator[Task]:

@@ -96,6 +96,11 @@ def test_a_later_sign_of_a_leak_undoes_a_clearing_and_a_failed_test_does_not():
     assert states(campaign_of(failed)) == ["untested"] * 3 + ["test"]
 
 
+def test_a_long_range_is_to_be_settled_before_anyone_digs():
+    assert kinds(campaign_of(seeing(leak_on("N0-N1", 80.0)))) == ["dig"]
+    assert kinds(campaign_of(seeing(leak_on("N0-N1", 80.0, position_interval_m=(10.0, 170.0))))) == ["settle"]
+
+
 def test_a_leak_from_its_two_places_to_a_verified_repair():
     leak = leak_on("N0-N1", 80.0, alternatives=(Alternative("S0-S1", 80.0, (77.0, 83.0)),))
     campaign = campaign_of(seeing(leak))

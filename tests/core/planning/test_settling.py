@@ -27,6 +27,12 @@ def test_a_clear_result_needs_no_further_test():
     assert places_in_doubt(result(4.5, leak=False)) == places_in_doubt(result(6)) == (PLACE,)
 
 
+def test_a_loud_leak_with_a_long_range_is_in_doubt():
+    loud = result(20)
+    vague = replace(loud.leaks[0], position_interval_m=(20, 240))
+    assert places_in_doubt(replace(loud, leaks=(vague,))) == (PLACE,)
+
+
 def test_a_faint_leak_is_tested_from_its_other_side():
     test = next_test(SETUP, result(6), Brief(loggers=1))
     assert distance_m(SETUP.network, test.valve.place, Place("3,1")) < distance_m(

@@ -81,6 +81,8 @@ def test_nobody_is_told_to_dig_on_a_result_in_doubt_or_for_a_repaired_leak(repor
     assert "Dig At 600 m" in report(campaign, "crew")[0]
     (page,) = report(campaign.with_setup(campaign.tests[0].id, replace(SETUP, flow_l_s=9.0)), "crew")
     assert ("Out of date" in page, "Dig At" in page) == (True, False)
+    vague = replace(result(), leaks=(replace(leak(), position_interval_m=(450.0, 780.0)),))
+    assert "Where At 600 m" in report(campaign_of(SETUP, vague), "crew")[0]
     found = with_status(campaign, open_leaks(campaign)[0], "confirmed", Place(position_m=604.0))
     assert "Leak found at 604 m" in report(found, "crew")[0]
     with pytest.raises(InputError, match="No leak is open"):

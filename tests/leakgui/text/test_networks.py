@@ -82,6 +82,13 @@ def test_two_places_are_both_given_and_neither_is_one_to_dig_at():
     assert text.count("(range: ") == 2
 
 
+def test_a_long_range_is_no_place_to_dig_at():
+    text = result_text(zone_result(replace(CHURCH_LEAK, position_interval_m=(30.0, 260.0))), ZONE, METRIC)
+    assert "The likeliest place is on Church Road, 120 m along it" in text
+    assert "too long to dig on" in text
+    assert "Dig " not in text
+
+
 def test_a_crew_is_not_sent_to_the_point_of_a_pipe_that_is_not_drawn_to_its_length():
     links = tuple(replace(each, section=replace(each.section, length_m=900.0)) for each in NETWORK.links)
     sketch = replace(NETWORK, links=links)
