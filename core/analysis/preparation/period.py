@@ -2,6 +2,7 @@
 
 import numpy as np
 from scipy import fft
+from scipy.ndimage import uniform_filter1d
 
 from core.analysis.preparation.site import Site
 from core.analysis.preparation.trials import Trial
@@ -17,15 +18,16 @@ _MOST_SAMPLES = 20_000
 
 
 def other_length(site: Site, trial: Trial) -> Notice | None:
-    period_s = measured_period_s(trial, _LONGEST_PERIODS * 2 * site.trip_s) if site.is_line else None
-    if period_s is None:
+    most_s = _LONGEST_PERIODS * 2 * site.trip_s
+    period_s = measured_period_s(trial, most_s) if site.is_line else None
+    if period_s is None or _is_plausible(site, period_s):
         return None
-    ratios = period_s / (2 * site.trip_s), period_s / _fundamental_period_s(site)
-    if min(ratios) < _PLAUSIBLE[1] and max(ratios) > _PLAUSIBLE[0]:
-        return None
-    if ratios[1] < 1 and _may_be_an_overtone(site, trial):
-        return None
-    length_m, ratio = site.setup.length_m, ratios[1]
+    length_m, fundamental_s = site.setup.length_m, _fundamental_period_s(site)
+    if period_s < fundamental_s:  # a hose under the logger can ring more loudly than the main swings
+        period_s = measured_period_s(trial, most_s, period_s) or period_s
+        if _is_plausible(site, period_s) or _may_be_an_overtone(site, trial):
+            return None
+    ratio = period_s / fundamental_s
     causes = " If it is right, look for a long branch, trapped air or plastic pipe." if ratio > 1 else ""
     return Notice(
         "other_length",
@@ -35,11 +37,20 @@ def other_length(site: Site, trial: Trial) -> Notice | None:
     )
 
 
-def measured_period_s(trial: Trial, most_s: float) -> float | None:
-    """The lag of the first peak of the wave's autocorrelation, or None if it does not ring clearly."""
+def _is_plausible(site: Site, period_s: float) -> bool:
+    ratios = period_s / (2 * site.trip_s), period_s / _fundamental_period_s(site)
+    return min(ratios) < _PLAUSIBLE[1] and max(ratios) > _PLAUSIBLE[0]
+
+
+def measured_period_s(trial: Trial, most_s: float, blur_s: float = 0.0) -> float | None:
+    """The lag of the first peak of the wave's autocorrelation, or None if it does not ring clearly.
+
+    The wave is first averaged over `blur_s`, which takes out what rings at that period.
+    """
     gauge = trial.gauges[0]
     samples = gauge.log.samples
     wave = samples.values[gauge.log.between(gauge.zero_s, min(gauge.until_s, gauge.zero_s + most_s))]
+    wave = uniform_filter1d(wave, max(round(blur_s * samples.rate_hz), 1))
     size = 1 + len(wave) // _MOST_SAMPLES
     wave = wave[: len(wave) // size * size].reshape(-1, size).mean(axis=1)
     if len(wave) < 32:

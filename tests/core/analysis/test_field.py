@@ -11,6 +11,8 @@ from core import simulation as sim
 from core.analysis import analyse, decision
 from core.analysis.doubts import suspects_setup
 from core.analysis.preparation import trials
+from core.analysis.preparation.period import measured_period_s
+from core.analysis.preparation.preparing import Recordings, prepare
 from core.messages import InputError
 from core.pipeline import Section, Sensor, Setup
 from tests.benchmarks.random_changes import CHANGES, keeps_its_figures
@@ -37,6 +39,14 @@ def test_what_the_setup_does_not_mention_is_modelled_and_blamed_on_nothing(chang
     assert_found(result, leaky, metres=6, share=0.15)
     assert (suspects_setup(result), result.features) == (False, ())
     assert result.diagnostics.misfit < 3
+
+
+def test_a_hose_that_rings_more_loudly_than_the_main_is_no_wrong_length():
+    main = Setup((Section(1000, 0.45, 1100),), (Sensor("P1", 1000),))
+    scenario = replace(INTACT, flow_l_s=3, valve=sim.ValveMove(0.05), street=replace(RISER, hose_m=14))
+    prepared = prepare(main, Recordings([logged(scenario, main)], (), (), None))
+    assert prepared.faults == []
+    assert measured_period_s(prepared.observations[0].trial, 100) < 0.2  # the hose's; the main's is 3.4 s
 
 
 def test_a_cavity_whose_collapse_hides_the_closure_is_named(monkeypatch):
