@@ -8,9 +8,11 @@ from scipy.ndimage import uniform_filter1d
 
 from core.analysis.elements.creep import Creep
 from core.analysis.elements.feature import Feature, features_in
+from core.analysis.elements.hose import Hose
 from core.analysis.elements.houses import HouseField
 from core.analysis.elements.leak import flows_per_size_m3_s
 from core.analysis.elements.open_end import OpenEnd
+from core.analysis.elements.riser import Riser
 from core.analysis.elements.step import Step
 from core.analysis.inversion.fit import Fit
 from core.analysis.priors import BELIEFS
@@ -23,6 +25,7 @@ NOTED_ERROR = 0.01  # of the wave: a model that is further from the record is a 
 _OF_THE_SOLVERS = 1.5e-4
 _OF_MISFIT = 0.25
 _OF_ECHOES = 0.006
+_OF_A_HOSE = 0.004
 _OF_CREEP = 1.2e-3  # of the root of a plastic wall's creep, which takes energy out of the wave as a leak does
 _AFTER_A_BASELINE = 0.25
 _AMONG_HOUSES = 1.25
@@ -97,7 +100,19 @@ def false_sizes(fit: Fit, tested: Feature | None) -> Real:
     # A leak at the travel time τ from a fixed head shows only as sin²ωτ, at the frequencies that the model knows least.
     nearness = 2 * (blur_s(fit) / fit.mesh.from_ends_s) ** 2
     draw_m3_s = _OF_A_DRAW * BELIEFS["house_draw"].spread / 1000 * among_houses(fit)
-    return np.asarray(np.hypot(echo * (1 + nearness), draw_m3_s / flows_per_size_m3_s(last)))
+    echoes = np.hypot(echo * (1 + nearness), _OF_A_HOSE * _like_a_hose(fit))
+    return np.asarray(np.hypot(echoes, draw_m3_s / flows_per_size_m3_s(last)))
+
+
+def _like_a_hose(fit: Fit) -> Mask:
+    """The cells within half a period of a hose's note from its valve or from an end, where a leak mostly damps that."""
+    hoses = [(each.test, math.exp(values[0])) for each, values in fit.model.all(Hose)]
+    hoses += [(each.test, math.sqrt(values[0] * values[1])) for each, values in fit.model.all(Riser)]
+    near = np.zeros(fit.mesh.cells, dtype=bool)
+    for test, time_s in hoses:
+        mesh = fit.experiments[test].mesh
+        near |= np.minimum(mesh.from_ends_s, mesh.arrivals_s[mesh.cell_nodes].mean(axis=0)) < 2 * time_s
+    return near
 
 
 def blur_s(fit: Fit) -> float:
