@@ -10,7 +10,7 @@ import numpy as np
 from core.analysis.elements.element import Element
 from core.analysis.elements.free_air import FreeAir
 from core.analysis.elements.hose import LONGEST_S, Hose
-from core.analysis.elements.houses import HouseField
+from core.analysis.elements.houses import HouseField, Houses
 from core.analysis.elements.ringing import SLOWEST, Ringing
 from core.analysis.elements.riser import Riser
 from core.analysis.inversion.fit import Fit
@@ -21,12 +21,15 @@ from core.arrays import Real
 
 _LOWEST_HZ = 2.0
 _DAMPINGS = (0.04, 0.12, 0.36)
+_BEFORE_THE_RETURN = 0.8  # of the round trip
+_SPECTRUM = 2048  # samples
 
 
 def mountings(fit: Fit) -> Iterator[Proposal]:
     """The ringing that each test's record holds most of: at its logger, or as the lowest note of a hose.
 
-    Once house connections are in the model, what still rings is theirs.
+    Once house connections are in the model, what still rings is theirs. Their mean alone takes up most of what a hose
+    would promise, so that is tried whatever it promises.
     """
     for waves in fit.waves if excess(fit) and not (shows_houses(fit) and any(fit.model.all(HouseField))) else ():
         test, top_hz = waves.experiment.number, waves.observation.band * waves.observation.rate_hz
@@ -41,11 +44,43 @@ def mountings(fit: Fit) -> Iterator[Proposal]:
         if (omega := math.exp(best.prior.mean[2])) > SLOWEST:
             yield Proposal("ringing", (Ringing, test, best.row, round(3 * math.log(omega))), promise, model)
         time_s = np.pi / 2 / omega
-        if time_s < LONGEST_S and not any(each.test == test for each, _ in fit.model.all(Hose)):
+        if time_s < LONGEST_S and not _has_hose(fit, test):
             hose = Hose(test, time_s)
             name = Hose, test, round(3 * math.log(time_s))
-            yield Proposal("hose", name, promise, fit.model.with_values(hose, hose.prior.mean))
+            yield Proposal("hose", name, fit.chi_squared, fit.model.with_values(hose, hose.prior.mean))
             yield Proposal("riser", (Riser, *name), promise, _on_a_hose(fit.model, hose))
+
+
+def hoses_instead(fit: Fit) -> Iterator[Proposal]:
+    """A hose in the place of all else that rings, at the loudest note that is left without that."""
+    for waves in fit.waves if excess(fit) else ():
+        test, observation = waves.experiment.number, waves.observation
+        if _has_hose(fit, test):
+            continue
+        model, first = _without_ringing(fit.model, test), observation.steps.stop
+        left_m = (observation.smoothed_m - model.waves(waves.experiment).explained_m())[0]
+        count = round(_BEFORE_THE_RETURN * waves.mesh.site.trip_s * observation.rate_hz)
+        loudness = np.abs(np.fft.rfft(np.diff(left_m[first : first + count]), _SPECTRUM))
+        notes_hz = np.fft.rfftfreq(_SPECTRUM, 1 / observation.rate_hz)
+        loudness *= (notes_hz > 1 / (4 * LONGEST_S)) & (notes_hz < observation.band * observation.rate_hz)
+        if loudness.any():
+            hose = Hose(test, 1 / (4 * notes_hz[np.argmax(loudness)]))
+            name = Hose, test, "instead", round(6 * hose.prior.mean[0])
+            yield Proposal("instead", name, fit.chi_squared, model.with_values(hose, hose.prior.mean))
+
+
+def _has_hose(fit: Fit, test: int) -> bool:
+    return any(each.test == test for each, _ in fit.model.all(Hose))
+
+
+def _without_ringing(model: Model, test: int) -> Model:
+    for each in model.values:
+        if isinstance(each, Houses) or (isinstance(each, Riser) and each.test == test):
+            factors = {name: factor for name, factor in model.factors.items() if name not in each.prior.groups}
+            model = replace(model.with_values(each, each.prior.mean), factors=factors)
+        elif isinstance(each, HouseField) or (isinstance(each, Ringing) and each.test == test):
+            model = model.without(each)
+    return model
 
 
 def _on_a_hose(model: Model, hose: Hose) -> Model:

@@ -3,7 +3,7 @@
 from core.analysis.inversion.budget import Budget, Stage
 from core.analysis.inversion.fit import Fit
 from core.analysis.inversion.gauss_newton import fitted, improved
-from core.analysis.search.field import free_air, mountings
+from core.analysis.search.field import free_air, hoses_instead, mountings
 from core.analysis.search.proposals import features, houses, pairs, shows_houses, with_house_field
 from core.analysis.search.rivals import rivals
 from core.analysis.search.searching import searched
@@ -14,7 +14,8 @@ _STEPS = 12
 
 def solved(start: Start, budget: Budget) -> Fit:
     """A town's fit takes some hundred MB, so none is kept by name while the next is made."""
-    return searched(_with_wall(start, budget), [mountings, free_air, houses, features, rivals, pairs], budget)
+    proposers = [mountings, hoses_instead, free_air, houses, features, rivals, pairs]
+    return searched(_with_wall(start, budget), proposers, budget)
 
 
 def _with_wall(start: Start, budget: Budget) -> Fit:

@@ -19,6 +19,7 @@ from tests.benchmarks.random_changes import CHANGES, keeps_its_figures
 from tests.core.analysis.pipes import INTACT, LEAKY, MAIN, assert_found, codes, edited, logged
 
 RISER = sim.Street(wear=0.01, riser_m=2.4)
+HOSED = replace(INTACT, street=replace(RISER, hose_beyond_m=18), logger=sim.Logger(rate_hz=200, steady_s=60))
 
 
 @pytest.mark.parametrize(
@@ -39,6 +40,21 @@ def test_what_the_setup_does_not_mention_is_modelled_and_blamed_on_nothing(chang
     assert_found(result, leaky, metres=6, share=0.15)
     assert (suspects_setup(result), result.features) == (False, ())
     assert result.diagnostics.misfit < 3
+
+
+@pytest.mark.parametrize("hose_m", [7, 10, 13])
+def test_a_hose_passes_neither_for_houses_nor_for_a_change_of_bore(hose_m):
+    leaky = replace(HOSED, leaks=(sim.Leak(300, 8e-5),)).with_values({"hose_beyond_m": hose_m})
+    result = analyse(MAIN, [logged(leaky)])
+    assert_found(result, leaky, metres=3, share=0.1)
+    assert result.features == ()
+    assert result.diagnostics.misfit < 1.5
+
+
+def test_with_a_hose_more_is_asked_of_a_leak_beside_the_valve():
+    scan = analyse(MAIN, [logged(HOSED)]).scan
+    beside_m2, midway_m2 = np.interp([540, 350], scan.position_m, scan.detectable_area_m2)
+    assert beside_m2 > 2 * midway_m2
 
 
 def test_a_hose_that_rings_more_loudly_than_the_main_is_no_wrong_length():
