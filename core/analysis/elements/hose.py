@@ -21,6 +21,7 @@ class Hose(Element):
     Its unknowns are the logarithms of its travel time and its admittance, its wall's loss angle, and its friction.
     """
 
+    test: int
     cost, is_vague = COSTS["mounting"], True
 
     def __init__(self, test: int, time_s: float) -> None:

@@ -20,6 +20,8 @@ class Riser(Lump):
     The last unknown is the foot's inertance. With no logger on it, it cannot be heard.
     """
 
+    test: int
+
     def __init__(self, experiment: Experiment) -> None:
         mesh, self.test = experiment.mesh, experiment.number
         admittance = mesh.admittance_m2_s(mesh.valve)
