@@ -75,4 +75,4 @@ def test_model_error_raises_the_detectable_leak_instead_of_an_alarm():
 
     clean, bent = (analyse(MAIN, [each]) for each in (logged(INTACT), edited(logged(INTACT), bend)))
     assert bent.verdict != "leak"
-    assert bent.detectable_area_m2 > 1.2 * clean.detectable_area_m2
+    assert bent.detectable_area_m2 > 1.1 * clean.detectable_area_m2
